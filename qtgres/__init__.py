@@ -1,0 +1,88 @@
+"""Resource estimates for quantum knapsack algorithms, counted on checked circuits.
+
+The public API is this module's `__all__`, `qtgres.bloqs`, `qtgres.plots` and `qtgres.testing`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qtgres.errors import QtgresError, QtgresWarning
+from qtgres.knapsack.problem import Knapsack
+from qtgres.records import Record, Results
+from qtgres.version import __version__
+
+if TYPE_CHECKING:
+    from qtgres.algorithms.circuits import bloq, circuit
+    from qtgres.algorithms.compare import compare
+    from qtgres.algorithms.estimate import estimate
+    from qtgres.algorithms.generate import generate
+    from qtgres.algorithms.info import info
+    from qtgres.algorithms.search import search
+    from qtgres.algorithms.simulate import simulate
+    from qtgres.algorithms.solve import solve
+    from qtgres.algorithms.validate import validate
+    from qtgres.costs.cycle_count import CycleCount
+    from qtgres.knapsack.sources import load, load_all
+    from qtgres.reports.plot import plot
+    from qtgres.reports.table import table
+    from qtgres.studies.check import check
+    from qtgres.studies.sweep import sweep
+
+# Cirq, Qualtran, Numba and Matplotlib take seconds to import, so a name loads on first use.
+_MODULE_OF = {
+    "CycleCount": "costs.cycle_count",
+    "bloq": "algorithms.circuits",
+    "check": "studies.check",
+    "circuit": "algorithms.circuits",
+    "compare": "algorithms.compare",
+    "estimate": "algorithms.estimate",
+    "generate": "algorithms.generate",
+    "info": "algorithms.info",
+    "load": "knapsack.sources",
+    "load_all": "knapsack.sources",
+    "plot": "reports.plot",
+    "search": "algorithms.search",
+    "simulate": "algorithms.simulate",
+    "solve": "algorithms.solve",
+    "sweep": "studies.sweep",
+    "table": "reports.table",
+    "validate": "algorithms.validate",
+}
+
+__all__ = [
+    "CycleCount",
+    "Knapsack",
+    "QtgresError",
+    "QtgresWarning",
+    "Record",
+    "Results",
+    "__version__",
+    "bloq",
+    "check",
+    "circuit",
+    "compare",
+    "estimate",
+    "generate",
+    "info",
+    "load",
+    "load_all",
+    "plot",
+    "search",
+    "simulate",
+    "solve",
+    "sweep",
+    "table",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULE_OF:
+        return getattr(import_module(f"qtgres.{_MODULE_OF[name]}"), name)
+    if name in ("bloqs", "plots", "testing"):
+        return import_module(f"qtgres.{name}")
+    raise AttributeError(f"module 'qtgres' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,31 @@
+"""The instances that a command runs on, and the fields that name them in a record."""
+
+from qtgres.algorithms.options import ReadOptions
+from qtgres.knapsack.problem import Knapsack
+from qtgres.knapsack.sources import Instances, load_all
+from qtgres.records import Value
+from qtgres.version import __version__
+
+
+def read_instances(instances: Instances, options: ReadOptions) -> list[Knapsack]:
+    return load_all(
+        instances,
+        capacity=options.get("capacity"),
+        input_format=options.get("input_format"),
+        columns=options.get("columns"),
+    )
+
+
+def record_of(problem: Knapsack, fields: dict[str, Value]) -> dict[str, Value]:
+    """`fields`, between those that make the record citable."""
+    origin = problem.origin
+    position: dict[str, Value] = {} if origin.index is None else {"index": origin.index}
+    return {
+        "instance": origin.name,
+        **position,
+        "items": len(problem),
+        "capacity": problem.capacity,
+        **fields,
+        "instance_hash": problem.ordered.content_hash,
+        "version": __version__,
+    }

@@ -1,0 +1,1 @@
+"""Qualtran bloqs."""

@@ -1,0 +1,29 @@
+"""Count the qubits, gates and cycles of each design, on its circuit.
+
+examples:
+  qtgres estimate jooken:n=34,seed=1 --layers 1-3
+  qtgres estimate instance.in --design shallow --gateset clifford-t --breakdown
+  qtgres estimate instance.in --physical --pareto
+"""
+
+import argparse
+
+from qtgres.algorithms.estimate import estimate
+from qtgres.cli.options import add_instances, add_options
+from qtgres.cli.output import add_output, report
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instances(parser)
+    add_output(parser)
+    add_options(
+        parser,
+        estimate,
+        breakdown=(None, "add a record for each part: its gates, and its share of the cycles"),
+        pareto=(None, "give the frontier of physical qubits against seconds, across designs"),
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    report(estimate, arguments)
+    return 0

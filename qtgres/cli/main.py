@@ -1,0 +1,108 @@
+"""The entry point: picks a command, and turns what goes wrong into one message."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from qtgres.errors import QtgresError, QtgresWarning, unknown_name
+from qtgres.version import __version__
+
+COMMANDS = {
+    "estimate": "count the qubits, gates and cycles of a circuit",
+    "circuit": "export a circuit as Cirq JSON, OpenQASM or a diagram",
+    "validate": "run the counted circuit and compare it with the equations",
+    "simulate": "run a QAOA, optimising its angles unless they are given",
+    "search": "simulate the whole QTG-based maximum search",
+    "compare": "total what each method costs to reach a good solution",
+    "solve": "find the optimum classically",
+    "info": "say how a file was read, and what it holds",
+    "generate": "write seeded instances of the Jooken generator",
+    "check": "compare today's costs with a stored baseline",
+    "sweep": "run a TOML study, resuming where it stopped",
+    "table": "pivot and summarise a results file",
+    "plot": "draw the figures that a results file allows",
+}
+
+_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise QtgresError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", QtgresWarning)
+            warnings.showwarning = _show_warning
+            status = _run(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+        return status
+    except QtgresError as error:
+        print(f"qtgres: error: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except MemoryError:
+        print("qtgres: error: out of memory. Use fewer items or layers.", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+
+
+def _run(arguments: list[str]) -> int:
+    if not arguments or arguments[0].startswith("-"):
+        overview = _overview()
+        overview.parse_args(arguments)
+        overview.print_help(sys.stderr)
+        return _BAD_INPUT
+    name, *rest = arguments
+    if name not in COMMANDS:
+        raise unknown_name("command", name, COMMANDS)
+    module = import_module(f"qtgres.cli.{name}")
+    parser = _Parser(
+        prog=f"qtgres {name}",
+        description=module.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    module.configure(parser)
+    return int(module.run(parser.parse_intermixed_args(_attach_negative_values(rest))))
+
+
+def _overview() -> _Parser:
+    listing = "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items())
+    parser = _Parser(
+        prog="qtgres",
+        usage="qtgres COMMAND [options]",
+        description=f"Resource estimates for quantum knapsack algorithms.\n\ncommands:\n{listing}",
+        epilog="Start with `qtgres estimate example`. `qtgres COMMAND --help` lists the options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"qtgres {__version__}")
+    return parser
+
+
+def _attach_negative_values(arguments: list[str]) -> list[str]:
+    """Join `--gamma -1,2` into one word, since argparse would take `-1,2` for an option."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"qtgres: warning: {message}", file=sys.stderr)

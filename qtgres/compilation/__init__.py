@@ -1,0 +1,1 @@
+"""From bloqs to gate arrays, gate sets, devices and exported circuits."""

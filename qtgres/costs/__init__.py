@@ -1,0 +1,1 @@
+"""Logical counts, the published cost model and physical estimates."""

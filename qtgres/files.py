@@ -1,0 +1,48 @@
+"""Writing a file whole or not at all."""
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from qtgres.errors import QtgresError
+
+PathLike = str | os.PathLike[str]
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse a destination before the work that would fill it is done."""
+    if Path(path).is_dir():
+        raise QtgresError(f"cannot write {path}: it is a folder. Name a file.")
+    if not Path(path).resolve().parent.is_dir():
+        raise QtgresError(f"cannot write {path}: its folder does not exist. Create it first.")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace `path` by `content`. A failure or an interrupt leaves the old file as it was."""
+    require_writable(path)
+    data = content.encode(errors="surrogateescape") if isinstance(content, str) else content
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            # A device or a pipe must be written to, not replaced.
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(path).resolve(), data)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise QtgresError(f"cannot write {path}: {error.strerror}.") from error
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

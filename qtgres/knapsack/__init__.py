@@ -1,0 +1,1 @@
+"""The knapsack problem and its classical algorithms. Imports no quantum library."""

@@ -1,0 +1,72 @@
+"""Exact numbers: integers and decimals, and their scaling to integers."""
+
+import numbers
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+
+from qtgres.errors import QtgresError
+from qtgres.limits import MAX_VALUE_BITS
+
+Number = int | Decimal
+
+_MAX_DIGITS = len(str(2**MAX_VALUE_BITS))
+
+
+def exact_number(value: object, what: str) -> Number:
+    """`value` as an `int` or `Decimal`, zero or more. A float stands for the digits it prints."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        number: Number = int(value)
+    else:
+        number = _from_digits(value, what)
+    if not -(2**MAX_VALUE_BITS) < number < 2**MAX_VALUE_BITS:
+        raise _too_wide(what)
+    if number < 0:
+        raise QtgresError(f"{what} is {number}, but must not be negative.")
+    return number
+
+
+def scale_to_integers(values: Sequence[Number], what: str) -> tuple[tuple[int, ...], int]:
+    """The values times the least power of ten that makes them all whole, and that power."""
+    scale = 10 ** max(map(_decimal_places, values))
+    if scale == 1:
+        return tuple(map(int, values)), 1
+    scaled = tuple(int(Fraction(value) * scale) for value in values)
+    if max(scaled).bit_length() > MAX_VALUE_BITS:
+        raise _too_wide(f"one of the {what}, scaled to an integer,")
+    return scaled, scale
+
+
+def unscale(value: int, scale: int) -> Number:
+    """`value / scale`, exactly, for a scale that is a power of ten."""
+    if value % scale == 0:
+        return value // scale
+    digits, places = str(value), len(str(scale)) - 1
+    significant = digits.rstrip("0")
+    return Decimal(f"{significant}e{len(digits) - len(significant) - places}")
+
+
+def _from_digits(value: object, what: str) -> Number:
+    try:
+        decimal = Decimal(str(value))
+    except InvalidOperation:
+        decimal = Decimal("nan")
+    if not decimal.is_finite():
+        raise QtgresError(f"{what} is {value!r}, which is not a finite number.")
+    if not decimal:
+        return 0
+    # Checked first: the fraction of 1e999999999 would not fit in memory.
+    if abs(decimal.adjusted()) > _MAX_DIGITS or _decimal_places(decimal) > 4 * _MAX_DIGITS:
+        raise _too_wide(what)
+    scale = 10 ** _decimal_places(decimal)
+    return unscale(int(Fraction(decimal) * scale), scale)
+
+
+def _decimal_places(value: Number) -> int:
+    return 0 if isinstance(value, int) else max(-int(value.as_tuple().exponent), 0)
+
+
+def _too_wide(what: str) -> QtgresError:
+    return QtgresError(
+        f"{what} is past the limit of {MAX_VALUE_BITS} bits a value. Round it, or use other units."
+    )

@@ -1,0 +1,45 @@
+"""The stated limits, and the memory check that comes before any large allocation."""
+
+import math
+from pathlib import Path
+
+import psutil
+
+from qtgres.errors import QtgresError
+
+MAX_ITEMS = 100_000
+MAX_FILE_BYTES = 64 * 2**20
+MAX_VALUE_BITS = 256
+MAX_LAYERS = 10_000
+MAX_OPTIMISED_LAYERS = 100
+
+
+def available_memory() -> int:
+    """Bytes this process can still allocate, within any `ulimit -v` or container cap."""
+    room = [psutil.virtual_memory().available]
+    process = psutil.Process()
+    if hasattr(psutil, "RLIMIT_AS"):
+        address_space, _ = process.rlimit(psutil.RLIMIT_AS)
+        if address_space != psutil.RLIM_INFINITY:
+            room.append(address_space - process.memory_info().vms)
+    container_cap = Path("/sys/fs/cgroup/memory.max")
+    if container_cap.is_file() and (cap := container_cap.read_text().strip()).isdigit():
+        room.append(int(cap) - process.memory_info().rss)
+    return max(min(room), 0)
+
+
+def require_memory(size: int, what: str, alternative: str) -> None:
+    """Refuse `what` unless `size` bytes are free, and say what to do instead."""
+    available = available_memory()
+    if size > available:
+        raise QtgresError(
+            f"{what} needs {_in_units(size)} of memory, and {_in_units(available)} is "
+            f"available. {alternative}"
+        )
+
+
+def _in_units(size: int) -> str:
+    for power, unit in enumerate(("bytes", "kB", "MB", "GB", "TB", "PB")):
+        if size < 999.5 * 1000**power:
+            return f"{size / 1000**power:.3g} {unit}"
+    return f"about 1e{round(math.log10(size))} bytes"

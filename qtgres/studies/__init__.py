@@ -1,0 +1,1 @@
+"""Cost baselines and resumable sweeps."""
