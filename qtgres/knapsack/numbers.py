@@ -46,6 +46,11 @@ def unscale(value: int, scale: int) -> Number:
     return Decimal(f"{significant}e{len(digits) - len(significant) - places}")
 
 
+def as_text(value: Number) -> str:
+    """All the digits, and no exponent."""
+    return str(value) if isinstance(value, int) else f"{value:f}"
+
+
 def _from_digits(value: object, what: str) -> Number:
     try:
         decimal = Decimal(str(value))

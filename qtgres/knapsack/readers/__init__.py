@@ -1,0 +1,1 @@
+"""Reading instance files, by their shape."""

@@ -1,0 +1,125 @@
+"""Turning what a user names into instances: files, folders, standard input and specs."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import TypeAlias
+
+from qtgres.errors import QtgresError, warn
+from qtgres.knapsack.numbers import Number, as_text
+from qtgres.knapsack.problem import EXAMPLE, Knapsack
+from qtgres.knapsack.readers.files import files_in, read_file, read_standard_input
+from qtgres.knapsack.readers.hints import Hints, parse_hints
+from qtgres.knapsack.specs import generate_instances, is_spec
+
+Instance: TypeAlias = Knapsack | str | os.PathLike[str]
+Instances: TypeAlias = Instance | Iterable[Instance]
+
+
+def load(
+    source: Instance,
+    *,
+    capacity: int | float | Decimal | str | None = None,
+    input_format: str | None = None,
+    columns: str | Iterable[str] | None = None,
+) -> Knapsack:
+    """Read one instance.
+
+    Args:
+        source: A file, `FILE#3` for one instance of several, `-` for standard input, `example`,
+            or a generator spec such as `jooken:n=20,seed=1`.
+        capacity: The capacity, for a file that has none.
+        input_format: The layout, for a file that could mean two things.
+        columns: What the columns hold, such as `profit,weight`.
+
+    Returns:
+        The instance, in the file's own order and units.
+    """
+    problems = load_all(source, capacity=capacity, input_format=input_format, columns=columns)
+    if len(problems) > 1:
+        origin = problems[0].origin
+        first = origin.name if origin.index is None else f"{origin.name}#{origin.index}"
+        raise QtgresError(
+            f"{source} holds {len(problems):,} instances, but one is needed. "
+            f"Name one, such as '{first}'."
+        )
+    return problems[0]
+
+
+def load_all(
+    sources: Instances,
+    *,
+    capacity: int | float | Decimal | str | None = None,
+    input_format: str | None = None,
+    columns: str | Iterable[str] | None = None,
+) -> list[Knapsack]:
+    """Read every instance of one or more sources.
+
+    Args:
+        sources: What `load` takes, a folder, a spec with ranges, or a list of these.
+        capacity: The capacity, for the files that have none.
+        input_format: The layout, for files that could mean two things.
+        columns: What the columns hold, such as `profit,weight`.
+
+    Returns:
+        The instances, in the order given. Each one's `origin` says where it came from.
+    """
+    hints = parse_hints(capacity, input_format, columns)
+    problems = _instances_of(sources, hints)
+    if not problems:
+        raise QtgresError("no instance was given. Name a file, a folder, a spec or `example`.")
+    if hints.capacity is not None:
+        _report_unused(hints.capacity, problems)
+    return problems
+
+
+def _instances_of(source: object, hints: Hints) -> list[Knapsack]:
+    if isinstance(source, Knapsack):
+        return [source]
+    if isinstance(source, str):
+        return _named(source, hints)
+    if isinstance(source, os.PathLike):
+        return _at_path(os.fsdecode(source), hints)
+    if isinstance(source, Iterable) and not isinstance(source, bytes | Mapping):
+        return [problem for entry in source for problem in _instances_of(entry, hints)]
+    raise QtgresError(
+        f"an instance is a Knapsack, a path or a spec, not of type {type(source).__name__}. "
+        "Build one with qtgres.Knapsack(profits, weights, capacity)."
+    )
+
+
+def _named(name: str, hints: Hints) -> list[Knapsack]:
+    if name == "example":
+        return [EXAMPLE]
+    if name == "-":
+        return read_standard_input(hints)
+    if is_spec(name) and not os.path.exists(name):
+        return generate_instances(name)
+    return _at_path(name, hints)
+
+
+def _at_path(path: str, hints: Hints) -> list[Knapsack]:
+    if os.path.isdir(path):
+        return [problem for file in files_in(path) for problem in read_file(file, hints)]
+    pick = re.fullmatch(r"(.+)#(\d{1,18})", path, re.DOTALL)
+    if pick is None or os.path.exists(path):
+        return read_file(path, hints)
+    problems, index = read_file(pick[1], hints), int(pick[2])
+    if index >= len(problems):
+        raise QtgresError(
+            f"{pick[1]} has no instance #{index}. Choose from #0 to #{len(problems) - 1}."
+        )
+    return [problems[index]]
+
+
+def _report_unused(capacity: Number, problems: list[Knapsack]) -> None:
+    """`--capacity` never overrides, so say where it had no effect."""
+    others = [problem for problem in problems if problem.capacity != capacity]
+    if not others:
+        return
+    own = f"{others[0].origin.name} has its own capacity, {as_text(others[0].capacity)}"
+    purpose = f"--capacity {as_text(capacity)} is only for a file that has none"
+    if len(others) == len(problems):
+        raise QtgresError(f"{own}, and {purpose}. Leave it out, or change the instance.")
+    warn(f"{own}, and keeps it ({len(others):,} of {len(problems):,} instances do): {purpose}.")
