@@ -1,0 +1,83 @@
+"""CSV and JSON, which lose no digit, and the reading of their values."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+from qtgres.records import Record, Results, Value
+from qtgres.reports.fields import LIST_FIELDS, TEXT_FIELDS
+
+# A spreadsheet runs such text as a formula unless an apostrophe leads. Text that already has
+# apostrophes there gets one more, so that reading can always take one off.
+_FORMULA = re.compile(r"'*(\s*[=+@]|\s*-.|[\t\r])", re.DOTALL)
+_NUMBER = re.compile(r"-?[0-9]{1,400}(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
+_CONSTANTS: dict[str, Value] = {"": None, "true": True, "false": False}
+
+
+def to_json(results: Results) -> str:
+    if not results:
+        return "[]\n"
+    return "[\n" + ",\n".join(f"  {json_object(record)}" for record in results) + "\n]\n"
+
+
+def json_object(record: Record | Mapping[str, Value]) -> str:
+    """One record on one line. `json` itself can write a decimal only as a float or a string."""
+    members = (
+        f"{json.dumps(field)}: "
+        + (f"{value:f}" if isinstance(value, Decimal) else json.dumps(value, allow_nan=False))
+        for field, value in dict(record).items()
+    )
+    return "{" + ", ".join(members) + "}"
+
+
+def to_csv(results: Results) -> str:
+    rows = (csv_line(record[field] for field in results.fields) for record in results)
+    return csv_line(results.fields) + "".join(rows)
+
+
+def csv_line(values: Iterable[Value]) -> str:
+    return ",".join(map(_csv_cell, values)) + "\n"
+
+
+def _csv_cell(value: Value) -> str:
+    if not isinstance(value, str):
+        return exact_text(value)
+    text = value.encode(errors="backslashreplace").decode()
+    if _FORMULA.match(text):
+        text = f"'{text}"
+    # Semicolons and tabs are quoted because some spreadsheets split on them.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
+
+
+def exact_text(value: Value) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple):
+        return " ".join(map(exact_text, value))
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+def parse_cell(field: str, cell: str) -> Value:
+    """The value that `csv_line` wrote as `cell`. An empty list reads as null."""
+    if cell and field in LIST_FIELDS and all(map(_NUMBER.fullmatch, cell.split())):
+        return tuple(json.loads(entry) for entry in cell.split())
+    if not cell or field not in TEXT_FIELDS:
+        if cell in _CONSTANTS:
+            return _CONSTANTS[cell]
+        if _NUMBER.fullmatch(cell):
+            return parse_number(cell)
+    return unguarded(cell)
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def parse_number(digits: str) -> int | float | Decimal:
+    """An integer, a float where that prints as the same digits, or else a decimal."""
+    if digits.lstrip("-").isdecimal():
+        return int(digits)
+    return float(digits) if repr(float(digits)) == digits else Decimal(digits)

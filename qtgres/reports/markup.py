@@ -1,0 +1,106 @@
+"""Markdown and LaTeX tables, in which any name stays text."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterable
+
+from qtgres.records import Results
+from qtgres.reports.columns import columns_of, split_caption
+
+_LATEX_SYMBOLS = {
+    **{char: f"\\{char}" for char in "#$%&_{}"},
+    # After the `\\` that ends a row, these would be read as its arguments.
+    **{char: f"{{{char}}}" for char in "[]*"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "`": r"\textasciigrave{}",
+    "'": r"\textquotesingle{}",
+    '"': r"\texttt{\char34}",
+}
+# What pdflatex sets with no package: these letters, and ASCII ones under these accents.
+_LATEX_LETTERS = "ßæÆøØłŁœŒ±×"
+_LATEX_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0308": '"',
+    "\u030a": "r",
+    "\u030c": "v",
+    "\u0327": "c",
+}
+_NOTE_WIDTH = 80
+
+
+def to_markdown(results: Results) -> str:
+    if not results:
+        return "No records.\n"
+    columns = columns_of(results)
+    # An underscore within a word is already plain, and scripts look for the fields' names.
+    headings = [
+        column.name if re.fullmatch(r"[a-z0-9]+(_[a-z0-9]+)*", column.name) else _plain(column.name)
+        for column in columns
+    ]
+    rows = [
+        headings,
+        ["---:" if column.numeric else "---" for column in columns],
+        *zip(*(map(_plain, column.cells) for column in columns), strict=True),
+    ]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", text)
+
+
+def to_latex(results: Results) -> str:
+    """A `tabular` with booktabs rules. What all rows of a wide table share is a note below it."""
+    if not results:
+        return "% No records.\n"
+    caption, columns = split_caption(columns_of(results))
+    cells = (map(_latex_number if c.numeric else _latex_text, c.cells) for c in columns)
+    notes = textwrap.wrap("; ".join(caption), _NOTE_WIDTH, break_long_words=False)
+    lines = [
+        rf"\begin{{tabular}}{{{''.join('r' if column.numeric else 'l' for column in columns)}}}",
+        r"\toprule",
+        _latex_row(_latex_text(column.name) for column in columns),
+        r"\midrule",
+        *map(_latex_row, zip(*cells, strict=True)),
+        r"\bottomrule",
+        *(
+            rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {_latex_text(note)}}} \\"
+            for note in notes
+        ),
+        r"\end{tabular}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _latex_number(cell: str) -> str:
+    digits, _, exponent = cell.partition("e")
+    if exponent:
+        return rf"${digits} \times 10^{{{int(exponent)}}}$"
+    return f"${cell}$" if cell.startswith("-") else cell
+
+
+def _latex_text(text: str) -> str:
+    escaped = "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
+    return re.sub(r"([-,])(?=\1)", r"\1{}", escaped)  # Doubled, they would form a ligature.
+
+
+def _latex_character(char: str) -> str:
+    if char.isascii() or char in _LATEX_LETTERS:
+        return _LATEX_SYMBOLS.get(char, char)
+    letter, *accents = unicodedata.normalize("NFD", char)
+    if letter.isascii() and letter.isalpha() and "".join(accents) in _LATEX_ACCENTS:
+        return f"\\{_LATEX_ACCENTS[accents[0]]}{{{letter}}}"
+    return f"{{[}}U+{ord(char):04X}{{]}}"
