@@ -1,0 +1,112 @@
+"""State vectors from Google's two simulators, Cirq and qsim."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from qtgres.limits import available_memory, require_memory
+
+if TYPE_CHECKING:
+    import cirq
+    import qsimcirq
+
+_FUSED_QUBITS = 4
+
+
+def qsim_options() -> qsimcirq.QSimOptions:
+    """A thread for each core that we may use, and gates fused: qsim's defaults take neither."""
+    import qsimcirq
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return qsimcirq.QSimOptions(
+        cpu_threads=cores or 1,
+        max_fused_gate_size=_FUSED_QUBITS,
+        # What rounding leaves on a cleared ancilla decays into denormals, which are slow.
+        denormals_are_zeros=True,
+    )
+
+
+def _on_cirq(circuit: cirq.Circuit) -> np.ndarray:
+    import cirq
+
+    return cirq.Simulator(dtype=np.complex128).simulate(circuit).final_state_vector
+
+
+def _on_qsim(circuit: cirq.Circuit) -> np.ndarray:
+    import qsimcirq
+
+    _, state, _ = qsimcirq.QSimSimulator(qsim_options()).simulate_into_1d_array(circuit)
+    return state
+
+
+@attrs.frozen
+class _Simulator:
+    run: Callable[[cirq.Circuit], np.ndarray]
+    bytes_per_amplitude: int  # With the simulator's buffers, and the probabilities read from it.
+
+
+DENSE_BACKENDS = {"cirq": _Simulator(_on_cirq, 80), "qsim": _Simulator(_on_qsim, 16)}
+
+
+def require_state_fits(qubits: int, backend: str, alternative: str = "Use fewer items.") -> None:
+    """Refuse a state vector that is too large for memory, and say how many qubits would fit."""
+    size = DENSE_BACKENDS[backend].bytes_per_amplitude
+    memory = available_memory()
+    widest = " and ".join(
+        f"{max((memory // simulator.bytes_per_amplitude).bit_length() - 1, 0)} on {name}"
+        for name, simulator in DENSE_BACKENDS.items()
+    )
+    require_memory(
+        size << qubits,
+        f"the state vector of {qubits:,} qubits on {backend}",
+        f"The most qubits that fit are {widest}. {alternative}",
+    )
+
+
+def final_state(circuit: cirq.Circuit, backend: str) -> np.ndarray:
+    """The amplitudes of a circuit that is unitary up to its final measurement, just before it.
+
+    The qubits are in sorted order, the first being the index's most significant bit. Cirq runs
+    in double precision, and qsim in single.
+    """
+    import cirq
+
+    qubits = sorted(circuit.all_qubits())
+    require_state_fits(len(qubits), backend)
+    # The identities keep the qubits that only the measurement touches.
+    unitary = cirq.Circuit(
+        cirq.Moment(cirq.I.on_each(qubits)),
+        (cirq.Moment(op for op in moment if not cirq.is_measurement(op)) for moment in circuit),
+    )
+    return DENSE_BACKENDS[backend].run(unitary)
+
+
+def final_measurement(circuit: cirq.Circuit) -> cirq.Operation:
+    import cirq
+
+    return next(op for moment in circuit[::-1] for op in moment if cirq.is_measurement(op))
+
+
+def marginal(
+    probabilities: np.ndarray, qubits: Sequence[cirq.Qid], measured: Sequence[cirq.Qid]
+) -> np.ndarray:
+    """From the probabilities of the basis states of `qubits`, those of `measured`, in its order."""
+    axes = range(len(qubits))
+    kept = [qubits.index(qubit) for qubit in measured]
+    tensor = probabilities.reshape((2,) * len(qubits))
+    outcomes = np.einsum(tensor, list(axes), kept, dtype=np.float64).reshape(-1)
+    # Rounding moves the norm, and can leave a zero on a density matrix's diagonal just below it.
+    outcomes = np.maximum(outcomes, 0)
+    return outcomes / outcomes.sum()
+
+
+def outcome_probabilities(circuit: cirq.Circuit, backend: str) -> np.ndarray:
+    """The probability of each result of the final measurement, read as a binary number."""
+    probabilities = np.abs(final_state(circuit, backend))
+    probabilities *= probabilities
+    return marginal(probabilities, sorted(circuit.all_qubits()), final_measurement(circuit).qubits)
