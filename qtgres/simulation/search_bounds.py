@@ -1,0 +1,88 @@
+"""The most profit that the items still to come can add, which prunes the QTG's tree."""
+
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from qtgres.knapsack.ordered import OrderedKnapsack
+
+MAX_PARETO_ENTRIES = 40_000_000
+WIDE_COST = 20
+"""How many machine integers one Python integer is worth, in time and memory."""
+
+# Lists rarely shrink fast. Giving up once this many more would not fit makes failure quick.
+_HORIZON = 200
+
+
+def integer_type(problem: OrderedKnapsack) -> Any:
+    """The narrowest array type in which sums of profits, or of weights, cannot overflow."""
+    bits = max(sum(problem.profits), sum(problem.weights) + problem.capacity).bit_length()
+    return np.int32 if bits < 30 else np.int64 if bits < 62 else object
+
+
+class Completions:
+    """Decides which partial solutions can still end above a threshold.
+
+    The answer is exact for the last items, as far back as their Pareto lists fit in the budget.
+    Before them it rests on Dantzig's bound, and may keep too much, but never too little.
+    """
+
+    def __init__(self, problem: OrderedKnapsack, threshold: int, max_entries: int) -> None:
+        self.dtype = integer_type(problem)
+        self._capacity, self._threshold = problem.capacity, threshold
+        usable = [weight <= problem.capacity for weight in problem.weights]
+        self._weights = [w * fits for w, fits in zip(problem.weights, usable, strict=True)]
+        self._profits = [p * fits for p, fits in zip(problem.profits, usable, strict=True)]
+        self._weight_sums = np.array([0, *accumulate(self._weights)], self.dtype)
+        self._profit_sums = np.array([0, *accumulate(self._profits)], self.dtype)
+        # Rounded up, so that the bound holds in floating point.
+        ratios = [p / w if w else 0.0 for p, w in zip(self._profits, self._weights, strict=True)]
+        self._ratios = np.array([*ratios, 0.0]) * (1 + 1e-12)
+        self._lists = self._pareto_lists(max_entries // (WIDE_COST if self.dtype is object else 1))
+
+    def weight_from(self, item: int) -> int:
+        """The most room that `item` and those after it can use."""
+        return int(self._weight_sums[-1] - self._weight_sums[item])
+
+    def can_beat(self, item: int, rooms: np.ndarray, profits: np.ndarray) -> np.ndarray:
+        """Whether `item` and those after it can lift each state above the threshold."""
+        if item not in self._lists:
+            return self._relaxation_beats(item, len(self._weights), rooms, profits)
+        weights, gains = self._lists[item]
+        if not len(weights):
+            return np.zeros(len(rooms), bool)
+        best = weights.searchsorted(rooms, "right") - 1
+        return (best >= 0) & (profits + gains[best] > self._threshold)
+
+    def _relaxation_beats(
+        self, start: int, stop: int, rooms: np.ndarray, profits: np.ndarray
+    ) -> np.ndarray:
+        """Dantzig's bound on the items from `start` to before `stop`."""
+        reach = np.minimum(rooms + self._weight_sums[start], self._weight_sums[stop])
+        split = np.minimum(self._weight_sums.searchsorted(reach, "right") - 1, stop)
+        whole = profits + (self._profit_sums[split] - self._profit_sums[start])
+        fraction = (reach - self._weight_sums[split]).astype(float) * self._ratios[split]
+        return fraction >= (self._threshold + 1 - whole).astype(float)
+
+    def _pareto_lists(self, budget: int) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """For each suffix, its undominated (weight, profit) pairs that can be part of a success."""
+        weights = gains = np.zeros(1, self.dtype)
+        lists = {len(self._weights): (weights, gains)}
+        for item in reversed(range(len(self._weights))):
+            fitting = weights.searchsorted(self._capacity - self._weights[item], "right")
+            weights = np.concatenate([weights, weights[:fitting] + self._weights[item]])
+            gains = np.concatenate([gains, gains[:fitting] + self._profits[item]])
+            order = weights.argsort(kind="stable")
+            weights, gains = weights[order], gains[order]
+            kept = np.ones(len(gains), bool)
+            kept[1:] = gains[1:] > np.maximum.accumulate(gains)[:-1]
+            weights, gains = weights[kept], gains[kept]
+            kept = self._relaxation_beats(0, item, self._capacity - weights, gains)
+            kept[:-1] &= weights[:-1] != weights[1:]
+            weights, gains = weights[kept], gains[kept]
+            budget -= len(weights)
+            if budget < len(weights) * min(item, _HORIZON):
+                break
+            lists[item] = weights, gains
+        return lists
