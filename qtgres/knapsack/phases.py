@@ -1,6 +1,7 @@
 """Gamma times a profit, for profits too wide for a float."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
@@ -22,3 +23,14 @@ def phase_angle(gamma: float, profit: int, scale: int = 1) -> float:
     if abs(angle) > math.pi:
         angle -= round(angle / _two_pi()) * _two_pi()
     return float(angle)
+
+
+def phase_angles(gamma: float, profits: Sequence[int], scale: int = 1) -> list[float]:
+    """`phase_angle` of many profits at once: much quicker, to an absolute error near 1e-15."""
+    bits = max(profits).bit_length() + 64
+    numerator, denominator = gamma.as_integer_ratio()
+    turn = _two_pi()
+    # Gamma in turns, as a fixed-point number whose overflow is the reduction modulo 2π.
+    step = (numerator * turn.denominator << bits) // (denominator * scale * turn.numerator)
+    mask, unit = (1 << bits) - 1, math.tau / 2**64
+    return [math.remainder(((step * p & mask) >> bits - 64) * unit, math.tau) for p in profits]

@@ -1,0 +1,80 @@
+"""What a run gives, in one form for every simulator and back end."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from qtgres.knapsack.ordered import OrderedKnapsack
+
+INFEASIBLE = -1
+"""Stands for the profit of a string that does not fit."""
+
+
+def integer_type(largest: int) -> type:
+    """The array type that holds sums up to `largest` exactly."""
+    return np.int64 if largest < 2**62 else object
+
+
+def _totals(solutions: NDArray, values: Sequence[int]) -> NDArray:
+    totals: NDArray = np.zeros(len(solutions), integer_type(sum(values)))
+    for taken, value in zip(solutions.T, values, strict=True):
+        totals += taken.astype(totals.dtype) * value
+    return totals
+
+
+def feasible_profits(problem: OrderedKnapsack, solutions: NDArray) -> NDArray:
+    """The profit of each row of a (k, n) array of bits, or `INFEASIBLE`."""
+    bits = np.asarray(solutions, np.uint8)
+    fits = _totals(bits, problem.weights) <= problem.capacity
+    return np.where(fits, _totals(bits, problem.profits), INFEASIBLE)
+
+
+@attrs.frozen
+class Outcome:
+    """The figures of a final state.
+
+    Attributes:
+        expectation: The mean profit in the user's units, infeasible strings counting as 0.
+        at_least: The probability of a feasible profit of at least so much, in the instance's
+            integers. It is None where the probability is too small to be known.
+        exact: Whether nothing was sampled.
+        standard_error: That of the expectation, where it was sampled.
+    """
+
+    expectation: float
+    at_least: Callable[[int], float | None]
+    exact: bool = True
+    standard_error: float | None = None
+
+    @classmethod
+    def of(cls, profits: NDArray, shares: NDArray, scale: int, shots: int | None = None) -> Self:
+        """From the probability of each profit, or from its share of `shots` measurements."""
+        values = np.maximum(profits, 0).astype(float) / scale
+        mean = float(np.sum(shares * values))
+
+        def at_least(profit: int) -> float:
+            return min(float(np.sum(shares[profits >= max(profit, 0)])), 1.0)
+
+        if shots is None:
+            return cls(mean, at_least)
+        variance = float(np.sum(shares * (values - mean) ** 2))
+        error = math.sqrt(variance / (shots - 1)) if shots > 1 else None
+        return cls(mean, at_least, exact=False, standard_error=error)
+
+
+def measured_shares(
+    probabilities: NDArray, shots: int, rng: np.random.Generator
+) -> tuple[NDArray, NDArray]:
+    """The entries that `shots` draws hit, and the share of the draws that each one has."""
+    if shots < len(probabilities):
+        edges = np.cumsum(probabilities)
+        draws = np.searchsorted(edges, rng.random(shots) * edges[-1], side="right")
+        hit, counts = np.unique(draws, return_counts=True)
+        return hit, counts / shots
+    counts = rng.multinomial(shots, probabilities / probabilities.sum())
+    hit = np.flatnonzero(counts)
+    return hit, counts[hit] / shots

@@ -1,0 +1,42 @@
+"""Threads for compiled kernels that release the interpreter's lock.
+
+Numba's own thread pool does not survive a fork, and spins while it waits.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import TypeVar
+
+from numba import config
+
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
+
+THREADED_SIZE = 2**18
+"""The fewest amplitudes for which a kernel repays starting threads."""
+
+
+def thread_count() -> int:
+    """The usable cores, or the environment's NUMBA_NUM_THREADS."""
+    return int(getattr(config, "NUMBA_NUM_THREADS", 1))
+
+
+def map_on_threads(function: Callable[[_In], _Out], tasks: Sequence[_In]) -> list[_Out]:
+    if min(thread_count(), len(tasks)) <= 1:
+        return [function(task) for task in tasks]
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(function, tasks))
+
+
+def run_blocks(kernel: Callable[..., None], blocks: int, size: int, *arguments: object) -> None:
+    """Call `kernel(first, stop, *arguments)` on ranges that cover the blocks of a state.
+
+    A kernel keeps its sums apart by block, so no result depends on the number of threads.
+    """
+    if size < THREADED_SIZE:
+        kernel(0, blocks, *arguments)
+        return
+    shares = min(4 * thread_count(), blocks)
+    ranges = list(pairwise(blocks * share // shares for share in range(shares + 1)))
+    map_on_threads(lambda span: kernel(*span, *arguments), ranges)
