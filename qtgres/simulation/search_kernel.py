@@ -1,0 +1,27 @@
+"""Loops that start in the interpreter, and are compiled once that is worth Numba's start-up."""
+
+from collections.abc import Callable
+from typing import Any
+
+# About what the interpreter does while Numba loads.
+_INTERPRETED_STEPS = 300_000
+
+
+class Kernel:
+    """A function that gives the same result, to the bit, interpreted and compiled."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.interpreted = function
+        self._compiled: Callable[..., Any] | None = None
+        self._steps = 0
+
+    def for_steps(self, steps: int) -> Callable[..., Any]:
+        """The form in which to run this many more steps of the inner loop."""
+        self._steps += steps
+        if self._steps <= _INTERPRETED_STEPS:
+            return self.interpreted
+        if self._compiled is None:
+            import numba
+
+            self._compiled = numba.njit(cache=True)(self.interpreted)
+        return self._compiled
