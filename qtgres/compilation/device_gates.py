@@ -1,0 +1,102 @@
+"""From steps to the only gates that a processor's noise model covers.
+
+The virtual machine would run a CNOT or a Hadamard with no noise at all, and say nothing.
+"""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+
+import attrs
+import cirq
+import numpy as np
+
+from qtgres.compilation.fusion import Step
+from qtgres.compilation.processors import Processor
+
+_ROUNDING = 1e-12
+_IDENTITY = np.eye(2, dtype=complex)
+
+# Circuits repeat a few matrices many times, and each takes Cirq milliseconds to synthesise.
+_remembered = functools.lru_cache(maxsize=2**14)
+
+
+def _key(matrix: np.ndarray) -> bytes:
+    return (np.asarray(matrix, dtype=complex).round(14) + 0).tobytes()  # Adding 0 clears -0.
+
+
+@attrs.frozen(eq=False)
+class _Synthesis:
+    """A two-qubit unitary: one-qubit steps, and between them the processor's own gate."""
+
+    parts: tuple[tuple[tuple[int, ...], np.ndarray | cirq.Gate], ...]
+    entanglers: int
+
+
+@_remembered
+def _synthesis(key: bytes, processor: Processor) -> _Synthesis:
+    pair = cirq.LineQubit.range(2)
+    operations = processor.synthesise(*pair, np.frombuffer(key, dtype=complex).reshape(4, 4))
+    parts = tuple(
+        (tuple(map(pair.index, op.qubits)), op.gate if len(op.qubits) == 2 else cirq.unitary(op))
+        for op in operations
+    )
+    return _Synthesis(parts, sum(len(wires) == 2 for wires, _ in parts))
+
+
+def entanglers(step: Step, processor: Processor) -> int:
+    """How many of the processor's two-qubit gates a step on two wires takes."""
+    return _synthesis(_key(step.matrix), processor).entanglers
+
+
+@_remembered
+def _phased_xz(key: bytes) -> cirq.PhasedXZGate:
+    return cirq.PhasedXZGate.from_matrix(np.frombuffer(key, dtype=complex).reshape(2, 2))
+
+
+def _is_diagonal(matrix: np.ndarray) -> bool:
+    return abs(matrix[0, 1]) < _ROUNDING
+
+
+@attrs.define
+class _Run:
+    """One qubit's gates since its last two-qubit gate: a matrix, then the phases kept apart."""
+
+    qubit: cirq.Qid
+    matrix: np.ndarray = _IDENTITY
+    phases: list[cirq.TParamVal] = attrs.field(factory=list)
+
+    def apply(self, matrix: np.ndarray) -> Iterator[cirq.Operation]:
+        if self.phases and not _is_diagonal(matrix):
+            yield from self.finish()
+        self.matrix = matrix @ self.matrix
+
+    def finish(self) -> Iterator[cirq.Operation]:
+        matrix, phases = self.matrix, self.phases
+        self.matrix, self.phases = _IDENTITY, []
+        if phases:
+            gate = _phased_xz(_key(matrix))
+            yield gate.with_z_exponent(gate.z_exponent + sum(phases)).on(self.qubit)
+        elif not _is_diagonal(matrix) or abs(matrix[0, 0] - matrix[1, 1]) > _ROUNDING:
+            yield _phased_xz(_key(matrix)).on(self.qubit)
+
+
+def device_operations(
+    steps: Iterable[Step], qubits: Sequence[cirq.Qid], processor: Processor
+) -> Iterator[cirq.Operation]:
+    """The steps as `PhasedXZGate`s and the processor's two-qubit gate. Wire i is `qubits[i]`."""
+    runs = [_Run(qubit) for qubit in qubits]
+    for step in steps:
+        if step.matrix is None:
+            runs[step.wires[0]].phases.append(step.exponent)
+        elif len(step.wires) == 1:
+            yield from runs[step.wires[0]].apply(step.matrix)
+        else:
+            for wires, part in _synthesis(_key(step.matrix), processor).parts:
+                targets = [runs[step.wires[wire]] for wire in wires]
+                if isinstance(part, np.ndarray):
+                    yield from targets[0].apply(part)
+                else:
+                    yield from (operation for run in targets for operation in run.finish())
+                    yield part.on(*(run.qubit for run in targets))
+    for run in runs:
+        yield from run.finish()

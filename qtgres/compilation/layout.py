@@ -1,0 +1,86 @@
+"""Routing from several placements, to keep the result that the calibration says errs least."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import attrs
+import networkx as nx
+import numpy as np
+
+from qtgres.compilation.device_gates import entanglers
+from qtgres.compilation.fusion import SWAP, Step, fuse
+from qtgres.compilation.placement import placements
+from qtgres.compilation.processors import Processor, calibration_of
+from qtgres.compilation.swaps import Router, layers_of
+
+# The placements share this much work, in two-qubit steps, so that a long circuit gets only one.
+_EFFORT = 4000
+_MOST_PLACEMENTS = 12
+
+
+@attrs.frozen
+class Layout:
+    """Steps on a device's numbered qubits, and the qubit that each wire ends on."""
+
+    steps: list[Step]
+    end: list[int]
+    swaps: int
+
+
+def best_layout(
+    steps: Sequence[Step], width: int, measured: Sequence[int], processor: Processor
+) -> Layout:
+    calibration = calibration_of(processor)
+    graph = calibration.graph
+    gates = [s.wires for s in _on_pairs(steps) for _ in range(entanglers(s, processor))]
+    depth = max(layers_of(gates, width), default=0)
+    qubit_errors = np.tile(np.multiply(calibration.idle_errors, depth), (width, 1))
+    qubit_errors[list(measured)] += calibration.readout_errors
+
+    def error(layout: Layout) -> float:
+        on_gates = sum(
+            graph.edges[step.wires]["error"] * entanglers(step, processor)
+            for step in _on_pairs(layout.steps)
+        )
+        return round(on_gates + qubit_errors[range(width), layout.end].sum(), 9)
+
+    work = len(_on_pairs(steps)) + width**2
+    starts = placements(gates, qubit_errors, calibration)
+    tried = itertools.islice(starts, min(_EFFORT // work + 1, _MOST_PLACEMENTS))
+    return min((layout for start in tried for layout in _layouts(steps, start, graph)), key=error)
+
+
+def _on_pairs(steps: Sequence[Step]) -> list[Step]:
+    return [step for step in steps if len(step.wires) == 2]
+
+
+def _layouts(steps: Sequence[Step], start: list[int], graph: nx.Graph) -> Iterator[Layout]:
+    layout = _with_swaps(steps, start, graph)
+    yield layout
+    if layout.swaps:
+        # Where the reversed circuit ends is a start that suits the first gates (arXiv:1809.02573).
+        yield _with_swaps(steps, _with_swaps(_on_pairs(steps)[::-1], layout.end, graph).end, graph)
+
+
+def _with_swaps(steps: Sequence[Step], start: list[int], graph: nx.Graph) -> Layout:
+    # A wire's one-qubit steps travel with its next two-qubit step.
+    waiting: list[list[Step]] = [[] for _ in start]
+    groups: list[list[Step]] = []
+    for step in steps:
+        if len(step.wires) == 1:
+            waiting[step.wires[0]].append(step)
+        else:
+            a, b = step.wires
+            groups.append([*waiting[a], *waiting[b], step])
+            waiting[a], waiting[b] = [], []
+    router = Router([group[-1].wires for group in groups], start, graph)
+    placed: list[Step] = []
+    swaps = 0
+    for gate, qubits in router.run():
+        if gate is None:
+            placed.append(Step(qubits, SWAP))
+            swaps += 1
+        else:
+            placed.extend(step.moved(router.place) for step in groups[gate])
+    placed.extend(step.moved(router.place) for last in waiting for step in last)
+    return Layout(fuse(placed), router.place, swaps)
