@@ -4,31 +4,32 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from typing import Any
 
-from qtgres.records import Record, Results, Value
+from qtgres.records import Results, Value
 from qtgres.reports.fields import LIST_FIELDS, TEXT_FIELDS
 
 # A spreadsheet runs such text as a formula unless an apostrophe leads. Text that already has
 # apostrophes there gets one more, so that reading can always take one off.
 _FORMULA = re.compile(r"'*(\s*[=+@]|\s*-.|[\t\r])", re.DOTALL)
-_NUMBER = re.compile(r"-?[0-9]{1,400}(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
-_CONSTANTS: dict[str, Value] = {"": None, "true": True, "false": False}
+_NUMBER = re.compile(r"-?[0-9]{1,400}(\.[0-9]+)?([eE](-[0-9]{1,3}|\+?[0-2]?[0-9]{1,2}))?")
+_TRUTHS = {"true": True, "false": False}
 
 
 def to_json(results: Results) -> str:
     if not results:
         return "[]\n"
-    return "[\n" + ",\n".join(f"  {json_object(record)}" for record in results) + "\n]\n"
+    return "[\n" + ",\n".join(f"  {json_text(dict(record))}" for record in results) + "\n]\n"
 
 
-def json_object(record: Record | Mapping[str, Value]) -> str:
-    """One record on one line. `json` itself can write a decimal only as a float or a string."""
-    members = (
-        f"{json.dumps(field)}: "
-        + (f"{value:f}" if isinstance(value, Decimal) else json.dumps(value, allow_nan=False))
-        for field, value in dict(record).items()
-    )
-    return "{" + ", ".join(members) + "}"
+def json_text(value: object) -> str:
+    """JSON on one line. The `json` module can write a decimal only as a float or a string."""
+    if isinstance(value, Mapping):
+        members = (f"{json.dumps(key)}: {json_text(entry)}" for key, entry in value.items())
+        return "{" + ", ".join(members) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(json_text, value)) + "]"
+    return f"{value:f}" if isinstance(value, Decimal) else json.dumps(value, allow_nan=False)
 
 
 def to_csv(results: Results) -> str:
@@ -62,17 +63,17 @@ def exact_text(value: Value) -> str:
 
 def parse_cell(field: str, cell: str) -> Value:
     """The value that `csv_line` wrote as `cell`. An empty list reads as null."""
-    if cell and field in LIST_FIELDS and all(map(_NUMBER.fullmatch, cell.split())):
-        return tuple(json.loads(entry) for entry in cell.split())
-    if not cell or field not in TEXT_FIELDS:
-        if cell in _CONSTANTS:
-            return _CONSTANTS[cell]
-        if _NUMBER.fullmatch(cell):
-            return parse_number(cell)
-    return unguarded(cell)
-
-
-def unguarded(cell: str) -> str:
+    if not cell:
+        return None
+    if field not in TEXT_FIELDS:
+        if cell in _TRUTHS:
+            return _TRUTHS[cell]
+        entries = cell.split(" ")
+        if all(map(_NUMBER.fullmatch, entries)):
+            if len(entries) == 1 and field not in LIST_FIELDS:
+                return parse_number(cell)
+            numbers: tuple[Any, ...] = tuple(map(parse_number, entries))
+            return numbers
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 

@@ -1,26 +1,22 @@
 """What the reports need to know about fields that they are not told by the values."""
 
-from qtgres.algorithms.options import HardwareOptions
+from collections.abc import Iterable, Mapping
+from typing import Any, cast
+
+from qtgres.algorithms.options import HardwareOptions, ReadOptions
 
 TEXT_FIELDS = frozenset({"instance", "instance_hash", "version", "case", "name", "part"})
 """Text even where it looks like a number."""
 
 LIST_FIELDS = frozenset({"gammas", "betas", "selected"})
-"""Lists even where they hold one number, or none."""
+"""Lists even where they hold one number."""
 
-INSTANCE_FIELDS = ("instance", "index", "items", "capacity", "instance_hash")
+INSTANCE_FIELDS = ("instance", "index", "items", "capacity")
 
-BOOKKEEPING_FIELDS = ("instance_hash", "version", "format_version", "case", "case_rows")
+METHOD_FIELDS = ("command", "name", "algorithm", "design", "gateset", "layers", "part", "optimizer")
 
 SETTING_FIELDS = (
-    "command",
-    "name",
-    "algorithm",
-    "design",
-    "gateset",
-    "layers",
-    "part",
-    "optimizer",
+    *METHOD_FIELDS,
     "backend",
     "processor",
     "target",
@@ -31,3 +27,38 @@ SETTING_FIELDS = (
     *(name for name in HardwareOptions.__annotations__ if name not in INSTANCE_FIELDS),
 )
 """What was asked for, as opposed to what was found."""
+
+COST_FIELDS = (
+    "qubits",
+    "gates",
+    "cycles",
+    "two_qubit_gates",
+    "toffolis",
+    "rotations",
+    "swaps",
+    "t_count",
+    "t_depth",
+    "measurements",
+    "reaction_depth",
+    "physical_qubits",
+    "seconds",
+)
+"""The results of `estimate` of which less is better."""
+
+BOOKKEEPING_FIELDS = ("instance_hash", "version", "case", "case_rows", "format_version")
+
+TOTAL = "total"
+"""The `part` of a breakdown's record for the whole circuit."""
+
+
+def read_options(options: Mapping[str, Any]) -> ReadOptions:
+    """Those of a command's options that say how to read a file."""
+    return cast(ReadOptions, {name: options.get(name) for name in ReadOptions.__annotations__})
+
+
+def in_standard_order(fields: Iterable[str]) -> list[str]:
+    """The same order for the same fields, whichever record brought each of them."""
+    leading = dict.fromkeys(("command", *INSTANCE_FIELDS, *SETTING_FIELDS, *COST_FIELDS))
+    present = set(fields)
+    others = sorted(present - {*leading, *BOOKKEEPING_FIELDS})
+    return [field for field in (*leading, *others, *BOOKKEEPING_FIELDS) if field in present]

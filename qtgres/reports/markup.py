@@ -39,7 +39,7 @@ _NOTE_WIDTH = 80
 
 def to_markdown(results: Results) -> str:
     if not results:
-        return "No records.\n"
+        return "Nothing to report.\n"
     columns = columns_of(results)
     # An underscore within a word is already plain, and scripts look for the fields' names.
     headings = [
@@ -100,7 +100,8 @@ def _latex_text(text: str) -> str:
 def _latex_character(char: str) -> str:
     if char.isascii() or char in _LATEX_LETTERS:
         return _LATEX_SYMBOLS.get(char, char)
-    letter, *accents = unicodedata.normalize("NFD", char)
-    if letter.isascii() and letter.isalpha() and "".join(accents) in _LATEX_ACCENTS:
-        return f"\\{_LATEX_ACCENTS[accents[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", char)
+    letter, accent = parts[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and accent in _LATEX_ACCENTS:
+        return f"\\{_LATEX_ACCENTS[accent]}{{{letter}}}"
     return f"{{[}}U+{ord(char):04X}{{]}}"

@@ -1,0 +1,44 @@
+"""Pivot and summarise a sweep's results, or any command's CSV or JSON.
+
+examples:
+  qtgres table results.csv --rows items --pivot design --fields cycles --where layers=1
+  qtgres table results.csv --pivot design --fields cycles --relative-to published
+  qtgres table results.csv --fields approximation_ratio --aggregate median --output ratios.tex
+"""
+
+import argparse
+
+from qtgres.cli.options import add_options, given_options
+from qtgres.cli.output import add_output, emit
+from qtgres.reports.table import table
+
+WHERE_HELP = ("F=V,...", "keep only the records with these values: layers=1,design=paper,shallow")
+
+
+def add_results(parser: argparse.ArgumentParser, count: str) -> None:
+    parser.add_argument(
+        "results",
+        nargs=count,
+        metavar="RESULTS",
+        help="a CSV or JSON file, or - for standard input",
+    )
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_results(parser, "+")
+    add_output(parser)
+    add_options(
+        parser,
+        table,
+        rows=("LIST", "the fields that name a row (default: those that tell the records apart)"),
+        pivot=("LIST", "fields whose values become columns, such as design"),
+        fields=("LIST", "the figures to show (default: the main ones)"),
+        relative_to=("VALUE", "divide by this design, value of the pivot, or FIELD=VALUE"),
+        aggregate=("NAME", "median (with min and max) or mean (with std) over instances and seeds"),
+        where=WHERE_HELP,
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    emit(table(arguments.results, **given_options(table, arguments)), arguments)
+    return 0

@@ -1,0 +1,118 @@
+"""Records as the series of a figure: which to draw, and each one's name, colour and marker."""
+
+import itertools
+import statistics
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import attrs
+from matplotlib.lines import Line2D
+
+from qtgres.records import Record, Value
+from qtgres.reports.exact import exact_text
+from qtgres.reports.figures.style import COLOURS, MARKERS, NothingToDraw
+from qtgres.reports.reading import is_whole
+from qtgres.reports.selection import grouped, method_fields, varying
+
+_ALGORITHM_NAMES = {"qtg": "QTG", "copula": "Copula"}
+_PHRASES = {"design": "{}", "gateset": "{} gates", "optimizer": "{} optimiser"}
+# A design looks the same in every figure.
+_STYLE_OF_DESIGN = {"paper": 0, "compact": 1, "shallow": 2, "published": 3}
+
+
+@attrs.frozen
+class Series:
+    """The records of one method."""
+
+    label: str
+    records: list[Record]
+    style: dict[str, Any]
+
+    def legend_entry(self, linestyle: Literal["-", "none"] = "-") -> tuple[Line2D, str]:
+        return Line2D([], [], linestyle=linestyle, **self.style), self.label
+
+
+def having(records: Iterable[Record], fields: Sequence[str], source: str) -> list[Record]:
+    """The records of whole circuits that have a number in each of `fields`."""
+    usable = [
+        record
+        for record in records
+        if is_whole(record) and all(is_number(record.get(field)) for field in fields)
+    ]
+    if not usable:
+        raise NothingToDraw(f"no record has {' and '.join(fields)}, which come from `{source}`.")
+    return usable
+
+
+def is_number(value: Value) -> bool:
+    return not isinstance(value, str | tuple | bool | None)
+
+
+def preferring(records: list[Record], **wanted: Value) -> list[Record]:
+    """Narrow the records to each wanted value in turn, where some of them have it."""
+    for field, value in wanted.items():
+        records = [record for record in records if record.get(field) == value] or records
+    return records
+
+
+def at_one_depth(records: list[Record]) -> list[Record]:
+    """Those with the fewest layers, the initial state aside."""
+    depths = (record["layers"] for record in records if record.get("layers"))
+    return preferring(records, layers=min(depths, default=0))
+
+
+def series_of(records: Sequence[Record]) -> list[Series]:
+    """One series for each method. Depths and instances stay together."""
+    fields = [f for f in method_fields(records) if f not in ("layers", "command", "part")]
+    groups = list(grouped(records, fields).values())
+    slots: dict[int, int] = {}
+    for position, group in enumerate(groups):
+        usual = _STYLE_OF_DESIGN.get(group[0].get("design"))
+        if usual is not None and usual not in slots.values():
+            slots[position] = usual
+    free = (slot for slot in itertools.count() if slot not in slots.values())
+    styles = [slots[place] if place in slots else next(free) for place in range(len(groups))]
+    return [
+        Series(
+            describe(group[0], fields),
+            group,
+            {"color": COLOURS[slot % len(COLOURS)], "marker": MARKERS[slot % len(MARKERS)]},
+        )
+        for group, slot in zip(groups, styles, strict=True)
+    ]
+
+
+def describe(record: Record, fields: Iterable[str]) -> str:
+    return ", ".join(phrase(f, record[f]) for f in fields if record.get(f) is not None)
+
+
+def phrase(field: str, value: Value) -> str:
+    if field == "algorithm":
+        return _ALGORITHM_NAMES.get(str(value), str(value))
+    if field in ("layers", "items"):
+        return f"{value:,} {field.removesuffix('s') if value == 1 else field}"
+    text = f"{value:g}" if isinstance(value, float) else exact_text(value)
+    return text if field == "instance" else _PHRASES.get(field, field + " {}").format(text)
+
+
+def in_common(records: Sequence[Record]) -> str:
+    """What all the records share, for a title."""
+    size = (
+        "items" if varying(records, ["instance"]) or not records[0].get("instance") else "instance"
+    )
+    fields = (size, "algorithm", "design", "gateset", "optimizer", "layers", "target")
+    return describe(records[0], [f for f in fields if len({r.get(f) for r in records}) == 1])
+
+
+def spread(records: Iterable[Record], field: str) -> tuple[float, float, float]:
+    """The least, the median and the greatest value."""
+    values = [float(record[field]) for record in records]
+    return min(values), statistics.median(values), max(values)
+
+
+def evenly_chosen(values: Iterable[Any], count: int) -> list[Any]:
+    """At most `count` of the distinct values, the least and the greatest among them."""
+    ordered = sorted(set(values))
+    if len(ordered) <= count:
+        return ordered
+    return [ordered[step * (len(ordered) - 1) // (count - 1)] for step in range(count)]

@@ -1,0 +1,111 @@
+"""Fig. 1: the tree of states that the QTG builds."""
+
+from collections import defaultdict
+from fractions import Fraction
+from statistics import mean
+
+from matplotlib.axes import Axes
+
+from qtgres.algorithms.options import TuningOptions
+from qtgres.algorithms.registry import ALGORITHMS
+from qtgres.knapsack.ordered import Solution
+from qtgres.knapsack.probabilities import tree_leaves
+from qtgres.knapsack.sources import Instance, load
+from qtgres.reports.exact import exact_text
+from qtgres.reports.figures.style import (
+    COLOURS,
+    COLUMN_INCHES,
+    GREY,
+    NothingToDraw,
+    axes_or_new,
+    set_title,
+)
+
+_MOST_TREE_ITEMS = 6
+_BRANCH_INCHES, _LEAF_INCHES = 0.45, 0.3
+
+
+def tree(instance: Instance, ax: Axes | None = None, *, bias: float | None = None) -> Axes:
+    """Fig. 1: each state with the capacity that it leaves, and each branch with its amplitude.
+
+    The bits are in processing order. The tree grows to the right, and ends in the probabilities.
+
+    Args:
+        instance: A problem, a file or a spec, of at most six items.
+        ax: Where to draw. By default, a new figure.
+        bias: The QTG's bias towards very greedy. By default, that of the QAOA.
+
+    Returns:
+        The axes.
+    """
+    problem = load(instance)
+    ordered = problem.ordered
+    if len(problem) > _MOST_TREE_ITEMS:
+        raise NothingToDraw(
+            f"the tree of {len(problem):,} items would not be legible. "
+            f"Give an instance of at most {_MOST_TREE_ITEMS}."
+        )
+    bias = ALGORITHMS["qtg"].tuning(ordered, TuningOptions(bias=bias)).bias
+    mass: dict[Solution, float] = defaultdict(float)
+    rows: dict[Solution, list[int]] = defaultdict(list)
+    for row, (leaf, probability) in enumerate(sorted(tree_leaves(ordered, bias))):
+        for level in range(len(leaf) + 1):
+            mass[leaf[:level]] += probability
+            rows[leaf[:level]].append(row)
+    place = {node: (len(node), mean(below)) for node, below in rows.items()}
+
+    ax = axes_or_new(ax)
+    on_white = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    for node, (x, y) in place.items():
+        bits = "".join(map(str, node)).ljust(len(problem), "0")
+        room = ordered.in_weight_units(
+            ordered.capacity - ordered.weight_of(map(int, bits))  # Later items are still 0.
+        )
+        ax.text(x, y, f"|{bits}⟩|{exact_text(room)}⟩", ha="center", va="center", bbox=on_white)
+        if len(node) == len(problem):
+            ax.text(x + 0.75, y, _fraction(mass[node]), ha="center", va="center", color=GREY)
+        if node:
+            x0, y0 = place[node[:-1]]
+            taken = node[-1] == 1
+            colour = COLOURS[0] if taken else GREY
+            ax.plot([x0, x], [y0, y], "-" if taken else "--", color=colour, linewidth=0.8)
+            if (share := _fraction(mass[node] / mass[node[:-1]])) != "1":
+                middle = ((x0 + x) / 2, (y0 + y) / 2)
+                root = f"√({share})" if "/" in share else f"√{share}"
+                ax.text(
+                    *middle,
+                    root,
+                    ha="center",
+                    va="center",
+                    size="small",
+                    color=colour,
+                    bbox=on_white,
+                )
+    items = zip(ordered.profits, ordered.weights, strict=True)
+    ax.set_xticks(
+        [*range(1, len(problem) + 1), len(problem) + 0.75],
+        [
+            f"v = {exact_text(ordered.in_profit_units(profit))}\n"
+            f"w = {exact_text(ordered.in_weight_units(weight))}"
+            for profit, weight in items
+        ]
+        + ["chance"],
+    )
+    ax.set(xlim=(-0.45, len(problem) + 1.05), ylim=(len(rows[()]) - 0.5, -0.5), yticks=[])
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    set_title(ax, f"{problem.origin.name}, bias {bias:g}")
+    return ax
+
+
+def fit_page(ax: Axes) -> None:
+    """Resize the figure of a lone tree, so that no two of its labels touch."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    label = max(text.get_window_extent().width for text in ax.texts) / ax.figure.dpi
+    width, height = (right - left) * (label + _BRANCH_INCHES), (bottom - top) * _LEAF_INCHES + 0.6
+    ax.figure.figure.set_size_inches(max(width, COLUMN_INCHES[0]), height)
+
+
+def _fraction(value: float) -> str:
+    simple = Fraction(value).limit_denominator(99)
+    return str(simple) if abs(simple - value) < 1e-12 else f"{value:.3g}"

@@ -1,0 +1,60 @@
+"""Each record's figures over those of its reference, on the same instance."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from qtgres.errors import QtgresError, unknown_name, warn
+from qtgres.records import Record, Value
+from qtgres.reports.exact import exact_text
+from qtgres.reports.fields import METHOD_FIELDS
+from qtgres.reports.selection import SAMPLE_FIELDS, distinguishing, grouped, key_of, matches
+
+
+def relative(
+    records: Sequence[Record], figures: Sequence[str], reference: str, pivots: Sequence[str]
+) -> tuple[list[Record], str]:
+    """The records with ratios for figures, and the reference as `FIELD=VALUE`."""
+    field, value = _reference(records, reference, pivots)
+    # Algorithms seldom share a design or an optimiser, so those need not agree between them.
+    free = {field, "design", "optimizer"} if field == "algorithm" else {field}
+    shared = [name for name in METHOD_FIELDS if name not in free]
+    candidates = [record for record in records if matches(record[field], field, [value])]
+    pairing = [*SAMPLE_FIELDS, "items", *shared, *distinguishing(candidates, [field, *shared])]
+    references = grouped(candidates, [name for name in pairing if name != field])
+
+    ratios, unpaired = [], 0
+    for record in records:
+        partners = references.get(key_of(record, (name for name in pairing if name != field)), [])
+        if len({key_of(partner, figures) for partner in partners}) > 1:
+            raise QtgresError(
+                f"several records with {field}={value} could be the reference for "
+                f"{record.get('instance')}. Choose among them with --where."
+            )
+        unpaired += not partners
+        divided = {f: _ratio(record[f], partners[0][f]) if partners else None for f in figures}
+        ratios.append(Record(dict(record) | divided))
+    if unpaired:
+        warn(f"{unpaired:,} records have no partner with {field}={value}, and so no ratio.")
+    return ratios, f"{field}={value}"
+
+
+def _reference(records: Sequence[Record], text: str, pivots: Sequence[str]) -> tuple[str, str]:
+    named, _, rest = text.partition("=")
+    if rest and named in records[0]:
+        fields, value = [named], rest
+    else:
+        fields, value = [f for f in (*pivots, "design", "algorithm") if f in records[0]], text
+    for field in fields:
+        if any(matches(record[field], field, [value]) for record in records):
+            return field, value
+    known = (exact_text(record[field]) for field in fields for record in records)
+    raise unknown_name("reference", value, filter(None, dict.fromkeys(known)))
+
+
+def _ratio(value: Value, reference: Value) -> float | None:
+    if value is None or not reference:
+        return None
+    if isinstance(value, int | float | Decimal) and isinstance(reference, int | float | Decimal):
+        return float(Fraction(value) / Fraction(reference))
+    raise QtgresError(f"{value!r} is not a number, and has no ratio. Change --fields.")

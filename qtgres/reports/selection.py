@@ -1,0 +1,99 @@
+"""Picking records out of results, and finding the settings that tell them apart."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from qtgres.algorithms.options import parse_layers, parse_list
+from qtgres.errors import QtgresError, unknown_name
+from qtgres.records import Record, Results, Value
+from qtgres.reports.exact import exact_text, parse_cell
+from qtgres.reports.fields import METHOD_FIELDS, SETTING_FIELDS
+
+Conditions: TypeAlias = str | Mapping[str, object]
+Key: TypeAlias = tuple[Value, ...]
+
+SAMPLE_FIELDS = ("instance", "index", "capacity", "instance_hash", "seed")
+"""What names one sample of an ensemble."""
+
+
+def select(results: Results, where: Conditions | None) -> Results:
+    """The records that meet conditions such as `design=paper,shallow,layers=1-3`."""
+    if where is None:
+        return results
+    records = list(results)
+    for field, entries in parse_conditions(where, results).items():
+        matching = [record for record in records if matches(record[field], field, entries)]
+        if not matching:
+            found = list(dict.fromkeys(exact_text(record[field]) for record in records))
+            raise QtgresError(
+                f"--where leaves no record with {field}={','.join(entries)}. "
+                f"Choose from: {', '.join(filter(None, found[:12]))}."
+            )
+        records = matching
+    return Results(records)
+
+
+def parse_conditions(where: Conditions, results: Results) -> dict[str, list[str]]:
+    conditions: dict[str, list[str]] = {}
+    if isinstance(where, Mapping):
+        for field, wanted in where.items():
+            values = [wanted] if isinstance(wanted, str) else parse_list(wanted, "where")
+            conditions[field] = [exact_text(value) for value in values]
+    else:
+        for entry in parse_list(where, "where"):
+            field, equals, value = str(entry).partition("=")
+            if equals:
+                conditions[field] = [value]
+            elif conditions:
+                conditions[next(reversed(conditions))].append(field)
+            else:
+                raise QtgresError(f"--where takes FIELD=VALUE, such as layers=1, not {entry!r}.")
+    for field in conditions:
+        if field not in results.fields:
+            raise unknown_name("field", field, results.fields)
+    if any("-" in entry for entry in conditions.get("layers", ())):
+        conditions["layers"] = [str(depth) for depth in parse_layers(conditions["layers"])]
+    return conditions
+
+
+def matches(value: Value, field: str, entries: Iterable[str]) -> bool:
+    return any(value == parse_cell(field, entry) or exact_text(value) == entry for entry in entries)
+
+
+def key_of(record: Record, fields: Iterable[str]) -> Key:
+    return tuple(record.get(field) for field in fields)
+
+
+def grouped(records: Iterable[Record], fields: Sequence[str]) -> dict[Key, list[Record]]:
+    groups: dict[Key, list[Record]] = defaultdict(list)
+    for record in records:
+        groups[key_of(record, fields)].append(record)
+    return dict(groups)
+
+
+def varying(records: Sequence[Record], fields: Iterable[str]) -> list[str]:
+    """Those of `fields` that take several values, nulls aside."""
+    return [f for f in fields if len({record.get(f) for record in records} - {None}) > 1]
+
+
+def distinguishing(records: Sequence[Record], known: Sequence[str]) -> list[str]:
+    """The further settings that tell apart records of one instance that agree in `known`.
+
+    A default that follows from the instance or the algorithm, such as the bias, is not among
+    them, though it varies.
+    """
+    groups = grouped(records, (*SAMPLE_FIELDS, "items", *known)).values()
+    mixed = [group for group in groups if len(group) > 1]
+    found = []
+    for field in SETTING_FIELDS:
+        if any(varying(group, [field]) for group in mixed):
+            found.append(field)
+            mixed = [part for group in mixed for part in grouped(group, [field]).values()]
+    return found
+
+
+def method_fields(records: Sequence[Record]) -> list[str]:
+    """The settings in which the methods behind these records differ."""
+    named = varying(records, METHOD_FIELDS)
+    return named + distinguishing(records, named)
