@@ -27,12 +27,14 @@ class Geometry:
         gamma_period: The landscape repeats after this in each gamma, as in beta after
             `beta_period`.
         scan_points: How many points a scan of the first layer can afford.
+        work: About how many amplitudes one layer updates, which rations the local searches.
     """
 
     spread: float
     gamma_period: float
     beta_period: float
     scan_points: int
+    work: int
 
 
 @attrs.frozen

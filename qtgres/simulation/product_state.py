@@ -19,7 +19,7 @@ from qtgres.simulation.shots import ShotLandscape
 from qtgres.simulation.threads import map_on_threads
 
 _TUNING_SHOTS, _REPORTED_DRAWS, _DRAWS_AT_ONCE = 2000, 200_000, 50_000
-_SCAN_NODES, _SCAN_DRAWS = 2 * 10**9, 10**9
+_SCAN_WORK, _MAX_SCAN_POINTS = 10**9, 2**17
 
 
 class Qubits:
@@ -53,14 +53,15 @@ class Qubits:
         squares = np.abs(self.evolve(gammas, betas)) ** 2
         return squares / squares.sum(axis=0)
 
-    def geometry(self, scan_points: int) -> Geometry:
-        return Geometry(self.spread, self.profits.period, math.pi, scan_points)
+    def geometry(self, work: int) -> Geometry:
+        points = min(_SCAN_WORK // work, _MAX_SCAN_POINTS)
+        return Geometry(self.spread, self.profits.period, math.pi, points, work)
 
 
 class _ExactLandscape(SmoothLandscape):
     def __init__(self, qubits: Qubits, graph: RoomGraph) -> None:
         self._qubits, self._graph, self._profits = qubits, graph, qubits.profits.values
-        self.geometry = qubits.geometry(_SCAN_NODES // len(graph.children))
+        self.geometry = qubits.geometry(len(graph.children))
 
     def expectation(self, gammas: Radians, betas: Radians) -> float:
         taken = self._qubits.chances(gammas, betas)[1:]
@@ -105,7 +106,7 @@ class ProductModel(Model):
         graph = room_graph(self._problem, self._max_states)
         if graph is not None:
             return _ExactLandscape(self._qubits, graph)
-        geometry = self._qubits.geometry(_SCAN_DRAWS // (_TUNING_SHOTS * len(self._problem)))
+        geometry = self._qubits.geometry(_TUNING_SHOTS * len(self._problem))
         return ShotLandscape(self, geometry, _TUNING_SHOTS, self._seed)
 
     def outcome(self, gammas: Radians, betas: Radians) -> Outcome:

@@ -42,7 +42,8 @@ class ProfitClasses(SmoothLandscape):
         centre = float(np.sum(self._masses * values))
         self._values, self._mean = values - centre, lowest / scale + centre
         spread = math.sqrt(np.sum(self._masses * self._values**2))
-        self.geometry = Geometry(spread, self._bits.period, math.tau, _SCAN_WORK // len(values))
+        work = len(values)
+        self.geometry = Geometry(spread, self._bits.period, math.tau, _SCAN_WORK // work, work)
 
     def _angles(self, gammas: Radians) -> Floats:
         return self._bits.angles(gammas).reshape(self._shape)

@@ -57,6 +57,7 @@ class StateVector(SmoothLandscape, Model):
             gamma_period=self._separator.parts.period,
             beta_period=math.tau / max(2, *(gate.energy for gate in gates)),
             scan_points=_FULL_SCAN_POINTS if is_small else _COARSE_SCAN_AMPLITUDES >> items,
+            work=(1 + len(gates) // 4) << items,
         )
 
     @property
