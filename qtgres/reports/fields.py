@@ -24,6 +24,7 @@ SETTING_FIELDS = (
     "runs",
     "seed",
     "time_limit",
+    "max_states",
     *(name for name in HardwareOptions.__annotations__ if name not in INSTANCE_FIELDS),
 )
 """What was asked for, as opposed to what was found."""

@@ -16,6 +16,8 @@ Key: TypeAlias = tuple[Value, ...]
 SAMPLE_FIELDS = ("instance", "index", "capacity", "instance_hash", "seed")
 """What names one sample of an ensemble."""
 
+_NULL_IS_A_CHOICE = ("processor", "shots")
+
 
 def select(results: Results, where: Conditions | None) -> Results:
     """The records that meet conditions such as `design=paper,shallow,layers=1-3`."""
@@ -77,23 +79,26 @@ def varying(records: Sequence[Record], fields: Iterable[str]) -> list[str]:
     return [f for f in fields if len({record.get(f) for record in records} - {None}) > 1]
 
 
-def distinguishing(records: Sequence[Record], known: Sequence[str]) -> list[str]:
+def distinguishing(
+    records: Sequence[Record], known: Sequence[str], last_resort: Sequence[str] = ()
+) -> list[str]:
     """The further settings that tell apart records of one instance that agree in `known`.
 
     A default that follows from the instance or the algorithm, such as the bias, is not among
-    them, though it varies.
+    them, though it varies. `last_resort` has fields to try after the settings.
     """
     groups = grouped(records, (*SAMPLE_FIELDS, "items", *known)).values()
     mixed = [group for group in groups if len(group) > 1]
     found = []
-    for field in SETTING_FIELDS:
-        if any(varying(group, [field]) for group in mixed):
+    for field in (*SETTING_FIELDS, "shots", *last_resort):
+        ignored = set() if field in _NULL_IS_A_CHOICE else {None}
+        if any(len({record.get(field) for record in group} - ignored) > 1 for group in mixed):
             found.append(field)
             mixed = [part for group in mixed for part in grouped(group, [field]).values()]
     return found
 
 
-def method_fields(records: Sequence[Record]) -> list[str]:
+def method_fields(records: Sequence[Record], last_resort: Sequence[str] = ()) -> list[str]:
     """The settings in which the methods behind these records differ."""
     named = varying(records, METHOD_FIELDS)
-    return named + distinguishing(records, named)
+    return named + distinguishing(records, named, last_resort)

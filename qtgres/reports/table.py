@@ -39,6 +39,8 @@ _HEADLINE_FIELDS = (
     "total_cycles",
     "profit",
 )
+# What tells apart the points of a frontier, or of a scan over fixed angles.
+_POINT_FIELDS = ("factories", "code_distance", "gammas", "betas")
 
 
 def _deviation(values: Sequence[Fraction]) -> float | None:
@@ -149,7 +151,7 @@ def _default_rows(records: Sequence[Record], aggregate: str | None) -> list[str]
     samples = [] if aggregate else varying(records, ("instance", "index"))
     seeds = [] if aggregate else varying(records, ("seed",))
     size = ["items"] if "items" in records[0] else []
-    return [*samples, *size, *method_fields(records), *seeds]
+    return [*samples, *size, *method_fields(records, _POINT_FIELDS), *seeds]
 
 
 def _distinct(cell: Sequence[Record], figures: Sequence[str]) -> list[Record]:
@@ -168,7 +170,7 @@ def _aggregate_needed(
     ]
     if not shared:
         return aggregate
-    if mixed := ", ".join(distinguishing(shared, cell_fields)):
+    if mixed := ", ".join(distinguishing(shared, cell_fields, _POINT_FIELDS)):
         advice = f"Put {mixed} in --rows or --pivot, or choose with --where."
         if aggregate is None:
             raise QtgresError(f"records that differ in {mixed} would share a cell. {advice}")

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from qtgres.algorithms.options import TuningOptions
 from qtgres.algorithms.registry import ALGORITHMS
-from qtgres.knapsack.ordered import Solution
+from qtgres.knapsack.ordered import OrderedKnapsack, Solution
 from qtgres.knapsack.probabilities import tree_leaves
 from qtgres.knapsack.sources import Instance, load
 from qtgres.reports.exact import exact_text
@@ -21,7 +21,7 @@ from qtgres.reports.figures.style import (
     set_title,
 )
 
-_MOST_TREE_ITEMS = 6
+_MOST_ITEMS, _MOST_LEAVES = 12, 64
 _BRANCH_INCHES, _LEAF_INCHES = 0.45, 0.3
 
 
@@ -31,7 +31,7 @@ def tree(instance: Instance, ax: Axes | None = None, *, bias: float | None = Non
     The bits are in processing order. The tree grows to the right, and ends in the probabilities.
 
     Args:
-        instance: A problem, a file or a spec, of at most six items.
+        instance: A problem, a file or a spec, of at most 12 items and 64 feasible solutions.
         ax: Where to draw. By default, a new figure.
         bias: The QTG's bias towards very greedy. By default, that of the QAOA.
 
@@ -40,15 +40,11 @@ def tree(instance: Instance, ax: Axes | None = None, *, bias: float | None = Non
     """
     problem = load(instance)
     ordered = problem.ordered
-    if len(problem) > _MOST_TREE_ITEMS:
-        raise NothingToDraw(
-            f"the tree of {len(problem):,} items would not be legible. "
-            f"Give an instance of at most {_MOST_TREE_ITEMS}."
-        )
     bias = ALGORITHMS["qtg"].tuning(ordered, TuningOptions(bias=bias)).bias
+    leaves = _legible_leaves(ordered, bias)
     mass: dict[Solution, float] = defaultdict(float)
     rows: dict[Solution, list[int]] = defaultdict(list)
-    for row, (leaf, probability) in enumerate(sorted(tree_leaves(ordered, bias))):
+    for row, (leaf, probability) in enumerate(leaves):
         for level in range(len(leaf) + 1):
             mass[leaf[:level]] += probability
             rows[leaf[:level]].append(row)
@@ -106,6 +102,17 @@ def fit_page(ax: Axes) -> None:
     ax.figure.figure.set_size_inches(max(width, COLUMN_INCHES[0]), height)
 
 
+def _legible_leaves(problem: OrderedKnapsack, bias: float) -> list[tuple[Solution, float]]:
+    if len(problem) <= _MOST_ITEMS:
+        leaves = sorted(tree_leaves(problem, bias))
+        if len(leaves) <= _MOST_LEAVES:
+            return leaves
+    raise NothingToDraw(
+        f"the tree would not be legible. Give an instance of at most {_MOST_ITEMS} items and "
+        f"{_MOST_LEAVES} feasible solutions."
+    )
+
+
 def _fraction(value: float) -> str:
-    simple = Fraction(value).limit_denominator(99)
+    simple = Fraction(value).limit_denominator(999)
     return str(simple) if abs(simple - value) < 1e-12 else f"{value:.3g}"

@@ -1,0 +1,159 @@
+import itertools
+import json
+
+import matplotlib
+import pytest
+from matplotlib.figure import Figure
+
+import qtgres
+from qtgres import QtgresError, Results, plots
+from qtgres.reports.figures.pages import page
+from qtgres.reports.formats import render
+from tests.cases import ODD_CASES
+
+NAME = r"=a_b%&|$\nonsense{$.in"
+DESIGNS = {"paper": 100, "compact": 50, "shallow": 10, "published": 90}
+
+
+def records(**fields):
+    return Results(
+        {
+            "instance": f"{NAME}{items}-{seed}",
+            "items": items,
+            "algorithm": "qtg",
+            "design": design,
+            "layers": layers,
+            **{field: value(items, seed, layers, unit) for field, value in fields.items()},
+        }
+        for items, seed, layers in itertools.product((5, 20, 400), (1, 2, 6), range(1, 11))
+        for design, unit in DESIGNS.items()
+    )
+
+
+def cost(items, seed, layers, unit):
+    return items * seed * layers * unit
+
+
+COSTS = records(
+    cycles=cost, total_cycles=cost, qubits=lambda items, _, __, unit: 900 * items // unit
+)
+CHANCES = records(
+    approximation_ratio=lambda _, seed, layers, unit: 1 - unit / (200 * layers * seed),
+    p_beat_greedy=lambda items, seed, *_: 0.0 if items == 20 or seed == 6 else 0.1 * seed,
+)
+MACHINES = Results(
+    {"instance": NAME, "items": 9, "design": design, "physical_qubits": size, "seconds": time}
+    for design, size, time in [("compact", 1e4, 9), ("compact", 3e4, 5), ("shallow", 2e4, 4)]
+)
+PARTS = Results(
+    {"instance": NAME, "items": 9, "design": design, "part": part, "cycles": cycles}
+    for design in ("paper", "shallow")
+    for part, cycles in [("total", 40), ("adders", 10), ("comparators", 30)]
+)
+DRAWINGS = {
+    "cycles": lambda ax: plots.cycles(COSTS, ax),
+    "approximation_ratio": lambda ax: plots.approximation_ratio(CHANCES, ax),
+    "beat_greedy": lambda ax: plots.beat_greedy(CHANCES, ax),
+    "cost_to_solution": lambda ax: plots.cost_to_solution(COSTS, ax),
+    "designs": lambda ax: plots.designs(COSTS, ax),
+    "frontier": lambda ax: plots.frontier(MACHINES, ax),
+    "breakdown": lambda ax: plots.breakdown(PARTS, ax),
+    "landscape": lambda ax: plots.landscape("example", ax),
+}
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+def points(line):
+    return [tuple(point) for point in line.get_xydata()]
+
+
+@pytest.mark.parametrize("name", DRAWINGS)
+def test_nothing_is_clipped_and_the_legend_hides_nothing(name):
+    with matplotlib.rc_context(plots.PAPER_STYLE):
+        figure = page(DRAWINGS[name])
+        figure.draw_without_rendering()
+    ax, drawn = figure.axes[0], figure.get_tightbbox()
+    assert figure.get_figwidth() <= 3.5
+    assert figure.bbox_inches.contains(*drawn.min) and figure.bbox_inches.contains(*drawn.max)
+    assert ax.get_legend().get_window_extent().y1 <= ax.xaxis.label.get_window_extent().y0
+
+
+def test_lines_are_medians_at_three_depths(ax):
+    assert plots.cycles(COSTS, ax) is ax
+    shallow = [points(line) for line in ax.lines if line.get_label() == "shallow"]
+    assert shallow == [[(n, 20 * n * layers) for n in (5, 20, 400)] for layers in (1, 5, 10)]
+    assert len({line.get_marker() for line in ax.lines}) == len(DESIGNS)
+
+
+def test_one_size_goes_against_layers(ax):
+    plots.cycles(Results(r for r in COSTS if r.instance == f"{NAME}5-1"), ax)
+    assert points(ax.lines[0]) == [(layers, 500 * layers) for layers in range(1, 11)]
+    assert NAME in ax.get_title() and not ax.title.get_parse_math()
+
+
+def test_fig_4_omits_instances_where_greedy_is_optimal(ax):
+    plots.beat_greedy(CHANCES, ax)
+    assert points(ax.lines[0]) == [(5, pytest.approx(0.15)), (400, pytest.approx(0.15))]
+
+
+def test_the_frontier_skips_beaten_machines(ax):
+    assert points(plots.frontier(MACHINES, ax).lines[-1]) == [(1e4, 9), (2e4, 4)]
+
+
+def test_the_breakdown_shows_shares(ax):
+    bars = {bar.get_label(): list(bar.datavalues) for bar in plots.breakdown(PARTS, ax).containers}
+    assert bars == {"comparators": [75, 75], "adders": [25, 25]}
+
+
+def test_the_tree_is_fig_1(ax):
+    texts = plots.tree("example", ax).texts
+    states = [text.get_text() for text in texts if text.get_position()[0] == 3]
+    chances = [text.get_text() for text in texts if text.get_position()[0] > 3]
+    assert states == ["|000⟩|3⟩", "|001⟩|2⟩", "|010⟩|1⟩", "|011⟩|0⟩", "|100⟩|0⟩"]
+    assert chances == ["1/8", "1/8", "1/8", "1/8", "1/2"]
+
+
+@pytest.mark.parametrize("algorithm", ["qtg", "copula"])
+def test_the_landscape_agrees_with_simulate(ax, algorithm):
+    plots.landscape("example", ax, algorithm=algorithm)
+    ((gamma, beta),) = points(ax.lines[0])
+    (record,) = qtgres.simulate("example", algorithm=algorithm, gamma=gamma, beta=beta)
+    assert ax.collections[0].get_array().max() == pytest.approx(record.expectation)
+
+
+@pytest.mark.parametrize("case", ODD_CASES)
+def test_odd_instances_draw(case):
+    left, right = Figure().subplots(1, 2)
+    assert plots.tree(ODD_CASES[case], left).texts
+    assert plots.landscape(ODD_CASES[case], right).collections[0].get_array().min() >= 0
+
+
+def test_command_draws_what_the_results_allow_and_repeats_itself(cli, tmp_path):
+    (tmp_path / "saved.csv").write_text(render(PARTS + MACHINES, "csv"))
+    outcome = cli("plot", tmp_path / "saved.csv", "--output", tmp_path / "a", "--format", "json")
+    assert [row["figure"] for row in json.loads(outcome.out)] == ["cycles", "breakdown", "frontier"]
+    qtgres.plot(MACHINES, output=tmp_path / "b")
+    for name, magic in [("frontier.pdf", b"%PDF"), ("frontier.png", b"\x89PNG")]:
+        first, second = ((tmp_path / folder / name).read_bytes() for folder in "ab")
+        assert first.startswith(magic) and first == second
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "give a results file"),
+        ({"results": MACHINES, "figures": "tree"}, "--instance"),
+        ({"results": MACHINES, "figures": "frontier,beat_greedy"}, "come from `simulate`"),
+        ({"results": MACHINES, "algorithm": "qtg"}, "use --where"),
+        ({"results": Results([{"profit": 1}])}, "cannot draw"),
+        ({"instance": "jooken:n=30,seed=1", "figures": "tree"}, "would not be legible"),
+    ],
+)
+def test_a_refusal_writes_nothing(tmp_path, options, message):
+    with pytest.raises(QtgresError, match=message):
+        qtgres.plot(output=tmp_path / "figures", **options)
+    assert not (tmp_path / "figures").exists()
