@@ -75,6 +75,10 @@ def _split(operation: cirq.Operation) -> cirq.OP_TREE:
         if not all(values):
             flips = [cirq.X(q) for q, value in zip(controls, values, strict=True) if not value]
             return [flips, gate.sub_gate.controlled(len(controls))(*operation.qubits), flips]
+        if isinstance(gate.sub_gate, cirq.ZPowGate) and len(controls) == 1:
+            # Under a control, RZ's global phase is a phase on that control.
+            exponent, shift = gate.sub_gate.exponent, gate.sub_gate.global_shift
+            return [cirq.CZ(*controls, target) ** exponent, cirq.Z(*controls) ** (exponent * shift)]
     if isinstance(gate, cirq.CZPowGate):
         half, flip = gate.exponent / 2, cirq.CNOT(*controls, target)
         return [flip, cirq.Z(target) ** -half, flip, (cirq.Z**half).on_each(operation.qubits)]

@@ -1,0 +1,198 @@
+import itertools
+import math
+import re
+
+import attrs
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from qualtran.resource_counting import GateCounts
+from qualtran.surface_code import (
+    AlgorithmSummary,
+    CCZ2TFactory,
+    MultiFactory,
+    PhysicalCostModel,
+    PhysicalParameters,
+    QECScheme,
+    SimpleDataBlock,
+    get_ccz2t_costs_from_grid_search,
+)
+from qualtran.surface_code.gidney_fowler_model import iter_ccz2t_factories
+
+from qtgres import QtgresError
+from qtgres.costs.physical import Assumptions, LogicalCosts, cheapest, frontier, pareto
+from qtgres.costs.surface_code import MODELS, THRESHOLD
+
+CIRCUIT = LogicalCosts(
+    qubits=74,
+    ccz_states=1650,
+    t_gates=10,
+    rotations=137,
+    t_per_rotation=14,
+    measurements=800,
+    reaction_depth=1200,
+    synthesis_error=0.01 / 3,
+)
+CLIFFORD = LogicalCosts(3, 0, 0, 0, 0, 0, 0, 0.0)
+each_model = pytest.mark.parametrize("model", MODELS)
+
+
+def at_budget(logical, budget):
+    return attrs.evolve(logical, synthesis_error=budget / 3 if logical.rotations else 0.0)
+
+
+def best(logical=CIRCUIT, **assumed):
+    assumptions = Assumptions(**assumed)
+    return cheapest(frontier(at_budget(logical, assumptions.error_budget), assumptions))
+
+
+def test_without_a_reaction_limit_every_point_is_qualtrans():
+    gates = GateCounts(toffoli=1650, t=10 + 137 * 14)
+    summary = AlgorithmSummary(n_algo_qubits=74, n_logical_gates=gates)
+    points = frontier(attrs.evolve(CIRCUIT, reaction_depth=1), Assumptions(cycle_time=4e-7))
+    assert len(points) > 10
+    for point in points:
+        model = PhysicalCostModel(
+            PhysicalParameters(physical_error=1e-3, cycle_time_us=0.4),
+            SimpleDataBlock(point.code_distance),
+            MultiFactory(CCZ2TFactory(*point.factory_distances), point.factories),
+            QECScheme.make_gidney_fowler(),
+        )
+        assert point.physical_qubits == model.n_phys_qubits(summary)
+        assert point.seconds == pytest.approx(3600 * model.duration_hr(summary))
+        assert point.failure_probability == pytest.approx(model.error(summary) + 0.01 / 3)
+
+
+def test_the_frontier_reaches_the_best_of_qualtrans_grid_search():
+    logical = LogicalCosts(833, 121_599, 0, 0, 0, 0, 1, 0.0)
+    found, _, _ = get_ccz2t_costs_from_grid_search(
+        n_logical_gates=GateCounts(toffoli=121_599),
+        n_algo_qubits=833,
+        factory_iter=list(iter_ccz2t_factories(l1_start=9, l1_stop=19, l2_stop=29)),
+    )
+    fastest = frontier(logical, Assumptions(max_qubits=found.footprint))[-1]
+    assert fastest.seconds <= 3600 * found.duration_hr
+
+
+def test_the_cheapest_point_is_the_minimum_over_every_machine():
+    """Against the formulas of arXiv:1812.01238, for every distance and number of factories."""
+    logical = LogicalCosts(20, 300, 0, 0, 0, 0, 250, 0.0)
+
+    def rate(distance):
+        return 0.1 * 0.1 ** ((distance + 1) / 2)
+
+    def volumes(low, high):
+        first = 35 * (1e-3 + 100 * rate(low // 2)) ** 3 + 1100 * rate(low)
+        distilled = 300 * (1000 * rate(high) + 28 * first**2)
+        for count in range(1, 40):
+            rounds = max(math.ceil(300 * 5.5 * max(2 * low + 1, high) / count), 2500)
+            for distance in range(3, 25, 2):
+                if distilled + 30 * rounds * rate(distance) <= 0.01:
+                    factories = count * 64 * (6 * low**2 + high**2)
+                    yield (60 * distance**2 + factories) * rounds * 1e-6
+
+    levels = [(low, high) for low in range(5, 19, 2) for high in range(low + 2, 27, 2)]
+    expected = min(volume for pair in levels for volume in volumes(*pair))
+    assert best(logical).qubit_seconds == pytest.approx(expected)
+
+
+def test_beverland_is_close_to_microsofts_estimator():
+    from benchmarks.microsoft import microsoft_estimate
+
+    assumptions = Assumptions(model="beverland", reaction_time=0)
+    ours, theirs = frontier(CIRCUIT, assumptions)[-1], microsoft_estimate(CIRCUIT, assumptions)
+    assert abs(ours.code_distance - theirs.code_distance) <= 2
+    assert 0.5 < ours.physical_qubits / theirs.physical_qubits < 2
+    assert 0.8 < ours.seconds / theirs.seconds < 1.25
+
+
+@settings(max_examples=40)
+@given(
+    model=st.sampled_from(list(MODELS)),
+    qubits=st.integers(1, 10**5),
+    ccz_states=st.integers(0, 10**7),
+    rotations=st.integers(0, 10**4),
+    serial=st.floats(0, 1),
+    budget=st.sampled_from([0.9, 0.01, 1e-4]),
+    physical_error=st.sampled_from([1e-3, 1e-4]),
+)
+def test_every_point_meets_the_budget_and_the_reaction_limit(
+    model, qubits, ccz_states, rotations, serial, budget, physical_error
+):
+    depth = int(serial * (ccz_states + 15 * rotations))
+    logical = at_budget(LogicalCosts(qubits, ccz_states, 0, rotations, 15, 0, depth, 0), budget)
+    points = frontier(logical, Assumptions(budget, physical_error, model=model))
+    assert all(logical.synthesis_error < point.failure_probability <= budget for point in points)
+    assert all(point.seconds >= depth * 1e-5 for point in points)
+    for smaller, larger in itertools.pairwise(points):
+        assert smaller.physical_qubits < larger.physical_qubits
+        assert smaller.seconds > larger.seconds
+
+
+@each_model
+def test_costs_rise_with_the_error_rate_and_a_tighter_budget(model):
+    by_rate = [best(model=model, physical_error=p) for p in (1e-5, 1e-4, 1e-3, 3e-3, 5e-3)]
+    by_budget = [best(model=model, error_budget=b) for b in (0.3, 1e-2, 1e-4, 1e-7)]
+    for points in (by_rate, by_budget):
+        for easier, harder in itertools.pairwise(points):
+            assert easier.physical_qubits < harder.physical_qubits
+            assert easier.qubit_seconds < harder.qubit_seconds
+
+
+def test_a_shallower_circuit_runs_faster_on_more_factories():
+    deep = frontier(CIRCUIT, Assumptions())[-1]
+    shallow = frontier(attrs.evolve(CIRCUIT, reaction_depth=300), Assumptions())[-1]
+    assert (deep.seconds, shallow.seconds) == pytest.approx((0.012, 0.003))
+    assert shallow.factories > 3 * deep.factories
+
+
+@each_model
+def test_a_circuit_with_no_magic_states_has_no_factory(model):
+    (point,) = frontier(CLIFFORD, Assumptions(model=model))
+    assert (point.factories, point.factory_distances) == (0, None)
+    assert point.seconds == pytest.approx(point.code_distance * 1e-6)
+    assert 0 < point.failure_probability <= 0.01
+
+
+def test_no_factory_stands_idle():
+    one_toffoli = LogicalCosts(3, 1, 0, 0, 0, 0, 1, 0.0)
+    assert {point.factories for point in frontier(one_toffoli, Assumptions())} == {1}
+
+
+@each_model
+def test_a_budget_that_cannot_be_met_is_refused_with_one_that_can(model):
+    with pytest.raises(QtgresError, match="1e-30 cannot be met") as refusal:
+        best(model=model, error_budget=1e-30)
+    least = float(re.search(r"--error-budget to (\S+),", str(refusal.value))[1])
+    assert best(model=model, error_budget=least).failure_probability <= least
+    with pytest.raises(QtgresError, match="cannot be met"):
+        best(model=model, error_budget=least / 2.1)
+
+
+@each_model
+def test_an_error_rate_just_below_threshold_is_refused(model):
+    assert MODELS[model].scheme().error_rate_threshold == THRESHOLD
+    with pytest.raises(QtgresError, match="Lower --physical-error"):
+        best(model=model, physical_error=0.0099)
+
+
+@each_model
+def test_too_few_qubits_are_refused_with_the_fewest_that_do(model):
+    with pytest.raises(QtgresError, match="at most 1,000 physical qubits") as refusal:
+        best(model=model, max_qubits=1000)
+    fewest = int(re.search(r"smallest has ([\d,]+)", str(refusal.value))[1].replace(",", ""))
+    assert best(model=model, max_qubits=fewest).physical_qubits == fewest
+    with pytest.raises(QtgresError, match="smallest has"):
+        best(model=model, max_qubits=fewest - 1)
+
+
+def test_a_cap_is_filled_with_factories():
+    point = frontier(CIRCUIT, Assumptions(max_qubits=1_550_000))[-1]
+    factory = CCZ2TFactory(*point.factory_distances).n_physical_qubits()
+    assert 1_550_000 - factory < point.physical_qubits <= 1_550_000
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6))))
+def test_pareto_keeps_exactly_the_undominated(points):
+    beaten = {p for p in points for q in points if q != p and q[0] <= p[0] and q[1] <= p[1]}
+    assert pareto(points, lambda point: point) == sorted(set(points) - beaten)
