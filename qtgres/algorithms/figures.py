@@ -27,11 +27,12 @@ class Yardstick:
     def figures(self, outcome: Outcome) -> dict[str, Value]:
         best = self._optimum.profit
         can_beat = self._greedy < self._optimum.upper_bound
+        scale = self._problem.profit_scale
+        # Rounding can carry a converged state just past the optimum.
+        expectation = min(outcome.expectation, self._optimum.upper_bound / scale)
         return {
-            "expectation": outcome.expectation,
-            "approximation_ratio": (
-                outcome.expectation / (best / self._problem.profit_scale) if best else None
-            ),
+            "expectation": expectation,
+            "approximation_ratio": expectation / (best / scale) if best else None,
             "p_optimal": outcome.at_least(best),
             "p_beat_greedy": outcome.at_least(self._greedy + 1) if can_beat else 0.0,
             "p_feasible": outcome.at_least(0),

@@ -7,11 +7,10 @@ import numpy as np
 
 from qtgres.algorithms.figures import Yardstick
 from qtgres.algorithms.instances import record_of
-from qtgres.algorithms.models import require_room
 from qtgres.algorithms.optimizers.points import Tuned
 from qtgres.algorithms.options import Angles, parse_choice
-from qtgres.algorithms.qaoa_runs import build_model, require_optimisable, tune
-from qtgres.algorithms.registry import Algorithm, resolve
+from qtgres.algorithms.qaoa_runs import build_model, require_optimisable, require_room, tune
+from qtgres.algorithms.registry import Algorithm
 from qtgres.algorithms.tuning import Tuning
 from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.problem import Knapsack
@@ -75,7 +74,7 @@ class Job:
                 )
             is_tuned = request.angles is None and max(request.depths) > 0
             copies = 2 if is_tuned or request.shots else 1
-            require_room(problem.ordered, resolve(self.algorithm.model), self.tuning, copies)
+            require_room(problem.ordered, self.algorithm, self.tuning, copies)
         except QtgresError as error:
             raise QtgresError(f"{problem.origin.name}: {error}") from None
 

@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from qtgres.progress import progress
 from qtgres.simulation.outcome import Outcome
 
 Floats = NDArray[np.float64]
@@ -22,8 +23,8 @@ class Geometry:
     """The scales of a landscape, which say how finely and how far to look.
 
     Attributes:
-        spread: The standard deviation of the profit that the phase separator sees. A peak is
-            about 1 / spread wide in gamma. At 0, no angle changes the outcome.
+        spread: The standard deviation of the profit that the phase separator sees. At 0, no
+            angle changes the outcome.
         gamma_period: The landscape repeats after this in each gamma, as in beta after
             `beta_period`.
         scan_points: How many points a scan of the first layer can afford.
@@ -35,6 +36,11 @@ class Geometry:
     beta_period: float
     scan_points: int
     work: int
+
+    @property
+    def peak_width(self) -> float:
+        """About how wide a peak is in gamma."""
+        return 1 / max(self.spread, 4 / self.gamma_period)
 
 
 @attrs.frozen
@@ -61,8 +67,9 @@ class Landscape(ABC):
         self, gammas: Radians, betas: Radians, next_gammas: Floats, next_betas: Floats
     ) -> Floats:
         """The expectation after one more layer: a row for each gamma, a column for each beta."""
+        rows = progress(next_gammas, "scan")
         return np.array(
-            [[self.expectation([*gammas, g], [*betas, b]) for b in next_betas] for g in next_gammas]
+            [[self.expectation([*gammas, g], [*betas, b]) for b in next_betas] for g in rows]
         )
 
     def peaks(self, gammas: Radians, betas: Radians, count: int) -> Peaks | None:
@@ -95,6 +102,12 @@ class Model(ABC):
         self, gammas: Radians, betas: Radians, shots: int, rng: np.random.Generator
     ) -> Outcome:
         """What `shots` measurements of the final state show."""
+
+    def estimate(
+        self, gammas: Radians, betas: Radians, shots: int, rng: np.random.Generator
+    ) -> float:
+        """The mean of `shots` measurements, for an optimiser."""
+        return self.measure(gammas, betas, shots, rng).expectation
 
     @abstractmethod
     def solution_probabilities(self, solutions: NDArray, gammas: Radians, betas: Radians) -> Floats:

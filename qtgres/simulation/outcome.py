@@ -65,6 +65,19 @@ class Outcome:
         error = math.sqrt(variance / (shots - 1)) if shots > 1 else None
         return cls(mean, at_least, exact=False, standard_error=error)
 
+    @classmethod
+    def measured(
+        cls,
+        profits: NDArray,
+        probabilities: NDArray,
+        scale: int,
+        shots: int,
+        rng: np.random.Generator,
+    ) -> Self:
+        """From `shots` draws of these profits."""
+        hit, shares = measured_shares(probabilities, shots, rng)
+        return cls.of(profits[hit], shares, scale, shots)
+
 
 def measured_shares(
     probabilities: NDArray, shots: int, rng: np.random.Generator

@@ -16,6 +16,7 @@ from qtgres.knapsack.phases import phase_angles
 from qtgres.simulation.model import Floats, Radians
 
 _LARGEST_PLAIN_ANGLE = 2.0**15  # A float holds it to 4e-12.
+_LONGEST_PERIOD = 10**200  # A penalty of 300 decimal places would overflow a float.
 
 
 class Parts:
@@ -36,7 +37,8 @@ class Parts:
     @property
     def period(self) -> float:
         """The gamma after which the phase of every sum repeats."""
-        return math.tau * float(Fraction(self._scale, math.gcd(*self._parts) or self._scale))
+        turns = Fraction(self._scale, math.gcd(*self._parts) or self._scale)
+        return math.tau * float(min(turns, _LONGEST_PERIOD))
 
 
 @numba.njit(cache=True, nogil=True)

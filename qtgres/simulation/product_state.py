@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from qtgres.knapsack.ordered import OrderedKnapsack
 from qtgres.simulation.model import Floats, Geometry, Landscape, Model, Radians, SmoothLandscape
-from qtgres.simulation.outcome import Outcome
+from qtgres.simulation.outcome import INFEASIBLE, Outcome
 from qtgres.simulation.phase_tables import Parts
-from qtgres.simulation.profit_table import Branching, ProfitTable, profit_table
+from qtgres.simulation.profit_table import Branching, profit_table
 from qtgres.simulation.room_graph import RoomGraph, room_graph
 from qtgres.simulation.sampling import draw_independent
 from qtgres.simulation.shots import ShotLandscape
@@ -20,6 +20,7 @@ from qtgres.simulation.threads import map_on_threads
 
 _TUNING_SHOTS, _REPORTED_DRAWS, _DRAWS_AT_ONCE = 2000, 200_000, 50_000
 _SCAN_WORK, _MAX_SCAN_POINTS = 10**9, 2**17
+_NODES_PER_QUBIT = 30  # Following a qubit takes as long as so many nodes of the graph.
 
 
 class Qubits:
@@ -61,7 +62,7 @@ class Qubits:
 class _ExactLandscape(SmoothLandscape):
     def __init__(self, qubits: Qubits, graph: RoomGraph) -> None:
         self._qubits, self._graph, self._profits = qubits, graph, qubits.profits.values
-        self.geometry = qubits.geometry(len(graph.children))
+        self.geometry = qubits.geometry(len(graph.children) + _NODES_PER_QUBIT * len(self._profits))
 
     def expectation(self, gammas: Radians, betas: Radians) -> float:
         taken = self._qubits.chances(gammas, betas)[1:]
@@ -76,7 +77,7 @@ class _ExactLandscape(SmoothLandscape):
         def column(beta: float) -> Floats:
             return self._graph.expectations(np.abs(qubits.mix(phased, beta)[1]) ** 2, self._profits)
 
-        return np.array(map_on_threads(column, next_betas.tolist())).T
+        return np.array(map_on_threads(column, next_betas.tolist(), "scan")).T
 
     def gradient(self, gammas: Radians, betas: Radians) -> tuple[float, Floats, Floats]:
         qubits = self._qubits
@@ -110,17 +111,17 @@ class ProductModel(Model):
         return ShotLandscape(self, geometry, _TUNING_SHOTS, self._seed)
 
     def outcome(self, gammas: Radians, betas: Radians) -> Outcome:
-        left, taken = self._qubits.chances(gammas, betas)
-        table = profit_table(self._problem, Branching(taken, left, left), self._max_states)
-        if table is not None:
-            shares = table.masses * math.exp(table.log_total)
-            return Outcome.of(table.profits, shares, self._problem.profit_scale)
+        if exact := self._distribution(gammas, betas, self._max_states):
+            return Outcome.of(*exact, self._problem.profit_scale)
         drawn = self.measure(gammas, betas, _REPORTED_DRAWS, np.random.default_rng(self._seed))
         return attrs.evolve(drawn, at_least=lambda profit: drawn.at_least(profit) or None)
 
     def measure(
         self, gammas: Radians, betas: Radians, shots: int, rng: np.random.Generator
     ) -> Outcome:
+        # Tossing every bit of every shot is the slower way only where the table is small.
+        if exact := self._distribution(gammas, betas, min(shots // 10, self._max_states)):
+            return Outcome.measured(*exact, self._problem.profit_scale, shots, rng)
         taken = self._qubits.chances(gammas, betas)[1]
         tallies = [
             np.unique(
@@ -129,8 +130,18 @@ class ProductModel(Model):
             )
             for done in range(0, shots, _DRAWS_AT_ONCE)
         ]
-        table = ProfitTable.grouped(*map(np.concatenate, zip(*tallies, strict=True)))
-        return Outcome.of(table.profits, table.masses, self._problem.profit_scale, shots)
+        profits, counts = map(np.concatenate, zip(*tallies, strict=True))
+        return Outcome.of(profits, counts / shots, self._problem.profit_scale, shots)
+
+    def _distribution(
+        self, gammas: Radians, betas: Radians, max_states: int
+    ) -> tuple[NDArray, Floats] | None:
+        left, taken = self._qubits.chances(gammas, betas)
+        table = profit_table(self._problem, Branching(taken, left, left), max_states)
+        if table is None:
+            return None
+        fits = min(math.exp(table.log_total), 1.0)
+        return np.append(table.profits, INFEASIBLE), np.append(table.masses * fits, 1 - fits)
 
     def solution_probabilities(self, solutions: NDArray, gammas: Radians, betas: Radians) -> Floats:
         left, taken = self._qubits.chances(gammas, betas)

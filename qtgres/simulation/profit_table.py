@@ -6,7 +6,7 @@ states and not the number of solutions.
 
 import math
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numba
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtgres.knapsack.ordered import OrderedKnapsack
-from qtgres.limits import available_memory
+from qtgres.limits import require_memory
 from qtgres.simulation.model import Floats
 from qtgres.simulation.outcome import integer_type
 
@@ -22,7 +22,7 @@ MAX_STATES = 10**7
 """The default budget: the most states that a table holds at once."""
 
 _PASSES_OVER_BUDGET = 40  # Bounds the time too, where a table stays large for many items.
-_BYTES_PER_STATE = 96
+_BYTES_PER_STATE, _UNCHECKED_STATES = 24, 10**6
 _PYTHON_SLOWDOWN = 40
 
 
@@ -90,9 +90,9 @@ def profit_table(
     """The mass of each feasible profit, or None where that passes the budget."""
     capacity = min(problem.capacity, sum(problem.weights))
     kind = integer_type(max(capacity + 1, sum(problem.profits)))
-    budget, merge = min(max_states, available_memory() // _BYTES_PER_STATE), _merge
-    if kind is object:
-        budget, merge = budget // _PYTHON_SLOWDOWN, _merge.py_func
+    # Integers too wide to compile go through the same code in Python, on a smaller budget.
+    merge: Any = _merge.py_func if kind is object else _merge
+    budget = max_states // _PYTHON_SLOWDOWN if kind is object else max_states
     states: NDArray = np.zeros((1, 2), kind)
     masses, total, log_scale, work = np.ones(1), 1.0, 0.0, 0
     for item, (profit, weight) in enumerate(zip(problem.profits, problem.weights, strict=True)):
@@ -102,7 +102,11 @@ def profit_table(
         factors = [f[item] / total for f in (branching.take, branching.skip, branching.blocked)]
         log_scale += math.log(total)
         size = len(states) + fitting
-        new_states, new_masses = np.empty((size, 2), kind), np.empty(size)
+        if size > _UNCHECKED_STATES:
+            advice = "Lower --max-states, to sample instead."
+            require_memory(size * _BYTES_PER_STATE, "the table of profits", advice)
+        new_states: NDArray = np.empty((size, 2), kind)
+        new_masses = np.empty(size)
         count = merge(states, masses, fitting, weight, profit, *factors, new_states, new_masses)
         states, masses = new_states[:count], new_masses[:count]
         total, work = max(float(masses.sum()), 1e-300), work + count

@@ -20,4 +20,4 @@ class ShotLandscape(Landscape):
         # The angles seed their own shots, so a value does not depend on what was asked before.
         angles = np.array([*gammas, *betas], float).view(np.uint32)
         rng = np.random.default_rng([self._seed, *angles.tolist()])
-        return self._model.measure(gammas, betas, self._shots, rng).expectation
+        return self._model.estimate(gammas, betas, self._shots, rng)

@@ -10,6 +10,8 @@ from typing import TypeVar
 
 from numba import config
 
+from qtgres.progress import progress
+
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 
@@ -22,11 +24,15 @@ def thread_count() -> int:
     return int(getattr(config, "NUMBA_NUM_THREADS", 1))
 
 
-def map_on_threads(function: Callable[[_In], _Out], tasks: Sequence[_In]) -> list[_Out]:
+def map_on_threads(function: Callable[[_In], _Out], tasks: Sequence[_In], label: str) -> list[_Out]:
+    """The results in order, with a progress bar of this name if they take long."""
     if min(thread_count(), len(tasks)) <= 1:
-        return [function(task) for task in tasks]
-    with ThreadPoolExecutor(thread_count()) as pool:
-        return list(pool.map(function, tasks))
+        return [function(task) for task in progress(tasks, label)]
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        return list(progress(pool.map(function, tasks), label, total=len(tasks)))
+    finally:
+        pool.shutdown(cancel_futures=True)  # An interrupt should not wait for the queue.
 
 
 def run_blocks(kernel: Callable[..., None], blocks: int, size: int, *arguments: object) -> None:
@@ -39,4 +45,4 @@ def run_blocks(kernel: Callable[..., None], blocks: int, size: int, *arguments: 
         return
     shares = min(4 * thread_count(), blocks)
     ranges = list(pairwise(blocks * share // shares for share in range(shares + 1)))
-    map_on_threads(lambda span: kernel(*span, *arguments), ranges)
+    map_on_threads(lambda span: kernel(*span, *arguments), ranges, "amplitudes")

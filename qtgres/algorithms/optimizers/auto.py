@@ -26,17 +26,16 @@ def auto(landscape: Landscape, depths: Collection[int], seed: int) -> Iterator[T
     """Never gets worse with another layer, since a layer whose angles are 0 changes nothing."""
     geometry = landscape.geometry
     evaluations = _EVALUATIONS if geometry.work < _LARGE_WORK else _FEW_EVALUATIONS
-    best, coarse = Point(landscape.expectation((), ()), no_layers()), False
+    best, coarse = _evaluated(landscape, no_layers()), False
     for depth in itertools.count(1):
-        if geometry.spread == 0:
-            starts = []
-        elif depth == 1:
+        starts: list[Floats] = []
+        if geometry.spread and depth == 1:
             starts, coarse = _first_starts(landscape)
-        else:
+        elif geometry.spread:
             starts = _later_starts(landscape, best.angles, np.random.default_rng([seed, depth]))
         found = [climb(landscape, start, evaluations) for start in progress(starts, "ascents")]
-        best = best_of([Point(best.value, with_layer(best.angles, 0, 0)), *found])
-        best = Point(best.value, _near_zero(best.angles, geometry))
+        idle = _evaluated(landscape, with_layer(best.angles, 0, 0))
+        best = _near_zero(landscape, best_of([idle, *found]))
         yield best.tuned(coarse)
 
 
@@ -81,14 +80,20 @@ def _random(landscape: Landscape, depth: int, rng: np.random.Generator, reflect:
             gammas, turns = rng.normal(0, 0.7, depth), rng.uniform(0.25, 0.75, depth)
         else:
             gammas, turns = rng.uniform(0, 1.5, depth), rng.uniform(0, 0.5, depth)
-        return np.array([gammas / geometry.spread, turns * geometry.beta_period])
+        return np.array([gammas * geometry.peak_width, turns * geometry.beta_period])
 
     geometry = landscape.geometry
     draws = [draw() for _ in range(_DRAWS_PER_RANDOM_START)]
     return max(draws, key=lambda angles: landscape.expectation(*angles))
 
 
-def _near_zero(angles: Floats, geometry: Geometry) -> Floats:
+def _evaluated(landscape: Landscape, angles: Floats) -> Point:
+    return Point(landscape.expectation(*angles), angles)
+
+
+def _near_zero(landscape: Landscape, point: Point) -> Point:
     """The same angles within half a period of 0, where they interpolate best."""
-    periods = np.array([[geometry.gamma_period], [geometry.beta_period]])
-    return angles - periods * np.round(angles / periods)
+    periods = np.array([[landscape.geometry.gamma_period], [landscape.geometry.beta_period]])
+    moved = _evaluated(landscape, point.angles - periods * np.round(point.angles / periods))
+    # A period is rounded, and wide profits magnify that into another phase.
+    return moved if moved.value >= point.value * (1 - 1e-13) else point

@@ -8,6 +8,7 @@ import nlopt
 import numpy as np
 
 from qtgres.algorithms.optimizers.points import Point
+from qtgres.progress import progress
 from qtgres.simulation.model import Floats, Landscape, SmoothLandscape
 
 _MAX_EVALUATIONS_PER_ANGLE = 2000
@@ -26,11 +27,13 @@ def _maximise(
         value, point = objective(position, gradient)
         if best is None or point.value > best.value:
             best = point
+        bar.update()
         return value
 
     search.set_max_objective(recorded)
     # NLopt raises where rounding stops its progress, which is how many good searches end.
-    with contextlib.suppress(nlopt.RoundoffLimited, nlopt.ForcedStop, nlopt.runtime_error):
+    stops = nlopt.RoundoffLimited, nlopt.ForcedStop, nlopt.runtime_error
+    with progress(None, "local search") as bar, contextlib.suppress(*stops):
         search.optimize(start)
     assert best is not None
     return best
@@ -55,18 +58,18 @@ def published_search(landscape: Landscape, start: Floats) -> Point:
 
 def climb(landscape: Landscape, start: Floats, evaluations: int) -> Point:
     """L-BFGS, or BOBYQA where there is no gradient, in units of the width of a peak."""
-    spread = landscape.geometry.spread
-    units = np.array([[1 / spread], [1.0]])
+    width = landscape.geometry.peak_width
+    units = np.array([[width], [1.0]])
 
     def objective(position: Floats, gradient: Floats) -> tuple[float, Point]:
         angles = start + position.reshape(2, -1) * units
         if isinstance(landscape, SmoothLandscape):
             value, *slopes = landscape.gradient(*angles)
             if gradient.size:
-                gradient[:] = np.ravel(slopes * units) / spread
+                gradient[:] = np.ravel(slopes * units) * width
         else:
             value = landscape.expectation(*angles)
-        return value / spread, Point(value, angles)
+        return value * width, Point(value, angles)
 
     if isinstance(landscape, SmoothLandscape):
         search = nlopt.opt(nlopt.LD_LBFGS, start.size)

@@ -121,4 +121,5 @@ class ProfitClasses(SmoothLandscape):
         responses = series(weighted) * series(weighted * self._values).conj()
         reach = size // 2 if bin_width == 1 else size // 4
         turns = np.arange(1 - reach, reach + 1)
-        return turns * (self.geometry.gamma_period / (size * bin_width)), responses[turns]
+        step = self.geometry.gamma_period / (size * bin_width)
+        return step * turns.astype(float), responses[turns]

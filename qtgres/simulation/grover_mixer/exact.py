@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from qtgres.knapsack.ordered import OrderedKnapsack
 from qtgres.simulation.grover_mixer.classes import ProfitClasses
 from qtgres.simulation.model import Floats, Model, Radians
-from qtgres.simulation.outcome import INFEASIBLE, Outcome, feasible_profits, measured_shares
+from qtgres.simulation.outcome import INFEASIBLE, Outcome, feasible_profits
 from qtgres.simulation.profit_table import Branching, ProfitTable
 
 _MAX_TUNED_CLASSES = 2**18
@@ -48,8 +48,8 @@ class TableModel(Model):
     def measure(
         self, gammas: Radians, betas: Radians, shots: int, rng: np.random.Generator
     ) -> Outcome:
-        hit, shares = measured_shares(self._probabilities(gammas, betas), shots, rng)
-        return Outcome.of(self._table.profits[hit], shares, self._scale, shots)
+        probabilities = self._probabilities(gammas, betas)
+        return Outcome.measured(self._table.profits, probabilities, self._scale, shots, rng)
 
     def solution_probabilities(self, solutions: NDArray, gammas: Radians, betas: Radians) -> Floats:
         profits = feasible_profits(self._problem, solutions)

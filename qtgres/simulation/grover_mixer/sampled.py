@@ -36,20 +36,24 @@ class SampledModel(Model):
         self._tuning_seed, self._reported_seed = np.random.SeedSequence(seed).spawn(2)
 
     @cached_property
-    def landscape(self) -> ProfitClasses:
+    def _tuning(self) -> TableModel:
         table = _pooled(self._draw_blocks(self._tuning_seed, _TUNING_BLOCKS))
-        return ProfitClasses(table, self._problem.profit_scale)
+        return TableModel(self._problem, self._branching, table)
+
+    @property
+    def landscape(self) -> ProfitClasses:
+        return self._tuning.landscape
 
     @cached_property
     def _blocks(self) -> list[Draws]:
         return self._draw_blocks(self._reported_seed, _REPORTED_BLOCKS)
 
     @cached_property
-    def _estimate(self) -> TableModel:
+    def _reported(self) -> TableModel:
         return TableModel(self._problem, self._branching, _pooled(self._blocks))
 
     def outcome(self, gammas: Radians, betas: Radians) -> Outcome:
-        estimate = self._estimate.outcome(gammas, betas)
+        estimate = self._reported.outcome(gammas, betas)
 
         def at_least(profit: int) -> float | None:
             hits = sum(int(np.count_nonzero(profits >= profit)) for profits, _ in self._blocks)
@@ -59,7 +63,7 @@ class SampledModel(Model):
             profits, masses = map(np.asarray, tail)
             if len(profits) == 0:
                 return 0.0
-            gains = self._estimate.gains_at(profits, gammas, betas)
+            gains = self._reported.gains_at(profits, gammas, betas)
             return min(float(np.sum(masses * gains)), 1.0) or None
 
         error = self._jackknife(gammas, betas)
@@ -68,14 +72,19 @@ class SampledModel(Model):
     def measure(
         self, gammas: Radians, betas: Radians, shots: int, rng: np.random.Generator
     ) -> Outcome:
-        measured = self._estimate.measure(gammas, betas, shots, rng)
+        measured = self._reported.measure(gammas, betas, shots, rng)
         if measured.standard_error is None:
             return measured
         error = math.hypot(measured.standard_error, self._jackknife(gammas, betas))
         return attrs.evolve(measured, standard_error=error)
 
+    def estimate(
+        self, gammas: Radians, betas: Radians, shots: int, rng: np.random.Generator
+    ) -> float:
+        return self._tuning.estimate(gammas, betas, shots, rng)
+
     def solution_probabilities(self, solutions: NDArray, gammas: Radians, betas: Radians) -> Floats:
-        return self._estimate.solution_probabilities(solutions, gammas, betas)
+        return self._reported.solution_probabilities(solutions, gammas, betas)
 
     def _draw_blocks(self, seed: np.random.SeedSequence, blocks: int) -> list[Draws]:
         rng = np.random.default_rng(seed)

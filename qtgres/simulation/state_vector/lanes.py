@@ -8,11 +8,14 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba import extending, types
+from numba.extending import models, overload, register_model
 
 LANE_BITS = 2
 LANES = 1 << LANE_BITS
+
+# Numba fills in an intrinsic's first parameter, which a type checker cannot know.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 

@@ -14,8 +14,8 @@ from qtgres.simulation.state_vector.lanes import LANE_BITS, LANES
 from qtgres.simulation.state_vector.strings import subset_sums
 from qtgres.simulation.threads import run_blocks
 
-_TILE_BITS = 13
-_RUN_BITS = 4  # The lowest qubits are in every tile, so that memory is read in runs.
+_TILE_BITS = 14  # 256 kB, within the second-level cache.
+_RUN_BITS = 6  # The lowest qubits are in every tile, so that memory is read in runs.
 
 
 class _Sweep(NamedTuple):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from qtgres.knapsack.ordered import OrderedKnapsack
 from qtgres.limits import require_memory
+from qtgres.progress import progress
 from qtgres.simulation.model import Floats, Geometry, Model, Radians, SmoothLandscape
 from qtgres.simulation.outcome import Outcome, measured_shares
 from qtgres.simulation.state_vector.gates import Gate
@@ -97,13 +98,14 @@ class StateVector(SmoothLandscape, Model):
     ) -> Floats:
         state = self.state(gammas, betas)
         if len(state) >= THREADED_SIZE:
-            return np.array([self._large_row(state, gamma, next_betas) for gamma in next_gammas])
+            scanned = progress(next_gammas, "scan")
+            return np.array([self._large_row(state, gamma, next_betas) for gamma in scanned])
         batch = max(2**_BATCH_QUBITS >> self._items, 1)
         batches = [
             next_gammas[first : first + batch] for first in range(0, len(next_gammas), batch)
         ]
         rows = partial(self._batch_rows, self._batch_mixer, state, next_betas)
-        return np.concatenate(map_on_threads(rows, batches))
+        return np.concatenate(map_on_threads(rows, batches, "scan"))
 
     def _large_row(self, state: NDArray, gamma: float, betas: Floats) -> list[float]:
         # Phasing again for each beta is cheaper than a third state vector is large.
