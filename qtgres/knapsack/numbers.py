@@ -1,16 +1,17 @@
 """Exact numbers: integers and decimals, and their scaling to integers."""
 
 import numbers
+import reprlib
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
-from fractions import Fraction
 
 from qtgres.errors import QtgresError
 from qtgres.limits import MAX_VALUE_BITS
 
 Number = int | Decimal
 
-_MAX_DIGITS = len(str(2**MAX_VALUE_BITS))
+_TOO_WIDE = 2**MAX_VALUE_BITS
+_MAX_DIGITS = len(str(_TOO_WIDE))
 
 
 def exact_number(value: object, what: str) -> Number:
@@ -19,11 +20,16 @@ def exact_number(value: object, what: str) -> Number:
         number: Number = int(value)
     else:
         number = _from_digits(value, what)
-    if not -(2**MAX_VALUE_BITS) < number < 2**MAX_VALUE_BITS:
+    if not -_TOO_WIDE < number < _TOO_WIDE:
         raise _too_wide(what)
     if number < 0:
         raise QtgresError(f"{what} is {number}, but must not be negative.")
     return number
+
+
+def are_exact_integers(values: Sequence[object]) -> bool:
+    """Whether `exact_number` would leave every value as it is. Quick on long lists."""
+    return all(type(value) is int and 0 <= value < _TOO_WIDE for value in values)
 
 
 def scale_to_integers(values: Sequence[Number], what: str) -> tuple[tuple[int, ...], int]:
@@ -31,7 +37,7 @@ def scale_to_integers(values: Sequence[Number], what: str) -> tuple[tuple[int, .
     scale = 10 ** max(map(_decimal_places, values))
     if scale == 1:
         return tuple(map(int, values)), 1
-    scaled = tuple(int(Fraction(value) * scale) for value in values)
+    scaled = tuple(_times(value, scale) for value in values)
     if max(scaled).bit_length() > MAX_VALUE_BITS:
         raise _too_wide(f"one of the {what}, scaled to an integer,")
     return scaled, scale
@@ -52,19 +58,26 @@ def as_text(value: Number) -> str:
 
 
 def _from_digits(value: object, what: str) -> Number:
+    text = str(value)
     try:
-        decimal = Decimal(str(value))
+        decimal = Decimal(text)
     except InvalidOperation:
         decimal = Decimal("nan")
     if not decimal.is_finite():
-        raise QtgresError(f"{what} is {value!r}, which is not a finite number.")
+        raise QtgresError(f"{what} is {reprlib.repr(value)}, which is not a finite number.")
     if not decimal:
         return 0
     # Checked first: the fraction of 1e999999999 would not fit in memory.
-    if abs(decimal.adjusted()) > _MAX_DIGITS or _decimal_places(decimal) > 4 * _MAX_DIGITS:
+    if abs(decimal.adjusted()) > _MAX_DIGITS or len(text) > 8 * _MAX_DIGITS:
         raise _too_wide(what)
     scale = 10 ** _decimal_places(decimal)
-    return unscale(int(Fraction(decimal) * scale), scale)
+    return unscale(_times(decimal, scale), scale)
+
+
+def _times(value: Number, scale: int) -> int:
+    """Exactly: `Decimal` arithmetic would round to 28 digits."""
+    numerator, denominator = value.as_integer_ratio()
+    return numerator * scale // denominator
 
 
 def _decimal_places(value: Number) -> int:

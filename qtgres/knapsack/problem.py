@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from qtgres.errors import QtgresError
-from qtgres.knapsack.numbers import Number, exact_number, scale_to_integers
+from qtgres.knapsack.numbers import Number, are_exact_integers, exact_number, scale_to_integers
 from qtgres.knapsack.ordered import OrderedKnapsack, processing_order
 from qtgres.limits import MAX_ITEMS
 
@@ -22,11 +22,13 @@ class Origin:
         name: The path or generator spec.
         file_format: The layout that it was read in.
         index: Its position, from 0, in a file that holds several instances.
+        read_as: Where in the file its profits, weights and capacity were found.
     """
 
     name: str = "knapsack"
     file_format: str | None = None
     index: int | None = None
+    read_as: str | None = None
 
 
 def _column(values: Iterable[Any], what: str) -> tuple[Number, ...]:
@@ -35,6 +37,8 @@ def _column(values: Iterable[Any], what: str) -> tuple[Number, ...]:
     column = tuple(values)
     if len(column) > MAX_ITEMS:
         raise QtgresError(f"{len(column):,} items are past the limit of {MAX_ITEMS:,} items.")
+    if are_exact_integers(column):
+        return column
     return tuple(exact_number(v, f"the {what} of item {row}") for row, v in enumerate(column))
 
 
