@@ -4,6 +4,7 @@ Each takes the instance, its tuning, a seed and a budget of states. The last two
 those that can sample.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
@@ -20,7 +21,7 @@ from qtgres.simulation.profit_table import MAX_STATES, Branching, profit_table
 from qtgres.simulation.sampling import draw_tree, draw_uniform
 from qtgres.simulation.state_vector.gates import copula_gates, transverse_gates
 from qtgres.simulation.state_vector.separator import Constraint
-from qtgres.simulation.state_vector.simulator import StateVector
+from qtgres.simulation.state_vector.simulator import StateVector, require_states
 
 
 def qtg(
@@ -82,5 +83,11 @@ def _soft_constrained(problem: OrderedKnapsack, constraint: Constraint) -> Model
     return StateVector(problem, [0.5] * items, transverse_gates(items), constraint)
 
 
-ON_STATE_VECTORS = (copula, penalty, indicator)
-"""Those that memory can rule out. They are also quick to build."""
+def require_room(
+    problem: OrderedKnapsack, build: Callable[..., Model], tuning: Tuning, copies: int
+) -> None:
+    """Refuse at once a model that cannot be built, or whose state cannot be held so many times."""
+    # The others sample where they run out of room. These are quick to build.
+    if build in (copula, penalty, indicator):
+        require_states(len(problem), copies)
+        build(problem, tuning)

@@ -1,10 +1,9 @@
 """One QAOA on one instance at several depths: what `simulate` and `compare` have in common."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 
 import attrs
 
-from qtgres.algorithms.models import ON_STATE_VECTORS
 from qtgres.algorithms.optimizers import optimise
 from qtgres.algorithms.optimizers.points import Tuned
 from qtgres.algorithms.options import Angles
@@ -15,9 +14,7 @@ from qtgres.knapsack.ordered import OrderedKnapsack
 from qtgres.limits import MAX_OPTIMISED_LAYERS
 from qtgres.simulation.model import Landscape, Model
 from qtgres.simulation.outcome import Outcome
-from qtgres.simulation.profit_table import MAX_STATES
 from qtgres.simulation.shots import ShotLandscape
-from qtgres.simulation.state_vector.simulator import require_states
 
 
 @attrs.frozen
@@ -35,31 +32,6 @@ def require_optimisable(depths: Collection[int]) -> None:
             f"{max(depths):,} layers are past the limit of {MAX_OPTIMISED_LAYERS} layers whose "
             "angles are optimised. Use fewer, or fix the angles with --gamma and --beta."
         )
-
-
-def require_room(
-    problem: OrderedKnapsack, algorithm: Algorithm, tuning: Tuning, copies: int
-) -> None:
-    """Refuse at once what `build_model` would, or a run that holds its state so many times."""
-    if _builder(algorithm) in ON_STATE_VECTORS:
-        require_states(len(problem), copies)
-        build_model(problem, algorithm, tuning, 0)
-
-
-def build_model(
-    problem: OrderedKnapsack,
-    algorithm: Algorithm,
-    tuning: Tuning,
-    seed: int,
-    max_states: int = MAX_STATES,
-) -> Model:
-    return _builder(algorithm)(problem, tuning, seed, max_states)
-
-
-def _builder(algorithm: Algorithm) -> Callable[..., Model]:
-    if algorithm.model is None:
-        raise QtgresError(f"{algorithm.name} is not a QAOA. Run it with `qtgres {algorithm.name}`.")
-    return resolve(algorithm.model)
 
 
 def tune(
@@ -88,6 +60,6 @@ def optimised_runs(
 
     An outcome can hold a state vector, so read each one before asking for the next.
     """
-    model = build_model(problem, algorithm, tuning, seed)
+    model = resolve(str(algorithm.model))(problem, tuning, seed)
     for depth, tuned in tune(model, depths, optimizer, seed).items():
         yield Run(depth, tuned, model.outcome(tuned.angles.gammas, tuned.angles.betas))

@@ -1,16 +1,17 @@
 """The work of `simulate` for one algorithm on one instance."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
 
 from qtgres.algorithms.figures import Yardstick
 from qtgres.algorithms.instances import record_of
+from qtgres.algorithms.models import require_room
 from qtgres.algorithms.optimizers.points import Tuned
 from qtgres.algorithms.options import Angles, parse_choice
-from qtgres.algorithms.qaoa_runs import build_model, require_optimisable, require_room, tune
-from qtgres.algorithms.registry import Algorithm
+from qtgres.algorithms.qaoa_runs import require_optimisable, tune
+from qtgres.algorithms.registry import Algorithm, resolve
 from qtgres.algorithms.tuning import Tuning
 from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.problem import Knapsack
@@ -63,6 +64,10 @@ class Job:
     designs: tuple[str, ...]
     request: Request
 
+    @property
+    def _builder(self) -> Callable[..., Model]:
+        return resolve(str(self.algorithm.model))
+
     def require_possible(self) -> None:
         problem, request = self.problem, self.request
         try:
@@ -70,19 +75,24 @@ class Job:
                 from qtgres.algorithms.gate_level import require_runnable
 
                 require_runnable(
-                    problem, self.algorithm, design, self.tuning, request.backend, request.processor
+                    problem,
+                    self.algorithm,
+                    design,
+                    self.tuning,
+                    request.backend,
+                    request.processor,
+                    layers=max(request.depths),
+                    shots=request.shots,
                 )
             is_tuned = request.angles is None and max(request.depths) > 0
             copies = 2 if is_tuned or request.shots else 1
-            require_room(problem.ordered, self.algorithm, self.tuning, copies)
+            require_room(problem.ordered, self._builder, self.tuning, copies)
         except QtgresError as error:
             raise QtgresError(f"{problem.origin.name}: {error}") from None
 
     def run(self, yardstick: Yardstick) -> Iterator[Fields]:
         request = self.request
-        model = build_model(
-            self.problem.ordered, self.algorithm, self.tuning, request.seed, request.max_states
-        )
+        model = self._builder(self.problem.ordered, self.tuning, request.seed, request.max_states)
         choices = self._choose_angles(model)
         for design in self.designs or (None,):
             for tuned in choices:

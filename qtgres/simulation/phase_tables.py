@@ -38,7 +38,7 @@ class Parts:
     def period(self) -> float:
         """The gamma after which the phase of every sum repeats."""
         turns = Fraction(self._scale, math.gcd(*self._parts) or self._scale)
-        return math.tau * float(min(turns, _LONGEST_PERIOD))
+        return math.tau * float(min(turns, Fraction(_LONGEST_PERIOD)))
 
 
 @numba.njit(cache=True, nogil=True)
