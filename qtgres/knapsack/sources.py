@@ -9,8 +9,9 @@ from typing import TypeAlias
 from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.numbers import Number, as_text
 from qtgres.knapsack.problem import EXAMPLE, Knapsack
-from qtgres.knapsack.readers.files import files_in, read_file, read_standard_input
-from qtgres.knapsack.readers.hints import Hints, parse_hints
+from qtgres.knapsack.readers.document import Hints
+from qtgres.knapsack.readers.files import read_file, read_folder, read_standard_input
+from qtgres.knapsack.readers.hints import parse_hints
 from qtgres.knapsack.specs import generate_instances, is_spec
 
 Instance: TypeAlias = Knapsack | str | os.PathLike[str]
@@ -101,7 +102,7 @@ def _named(name: str, hints: Hints) -> list[Knapsack]:
 
 def _at_path(path: str, hints: Hints) -> list[Knapsack]:
     if os.path.isdir(path):
-        return [problem for file in files_in(path) for problem in read_file(file, hints)]
+        return read_folder(path, hints)
     pick = re.fullmatch(r"(.+)#(\d{1,18})", path, re.DOTALL)
     if pick is None or os.path.exists(path):
         return read_file(path, hints)

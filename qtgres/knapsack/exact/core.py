@@ -1,7 +1,6 @@
 """The core: the items still in doubt once the bounds have settled the others."""
 
 import itertools
-import math
 from collections.abc import Iterator
 
 import attrs

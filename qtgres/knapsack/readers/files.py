@@ -1,38 +1,70 @@
-"""Reading files, folders and standard input."""
+"""The instances in a file, in a folder or on standard input."""
 
-import json
 import os
-import sys
-from decimal import Decimal
-from pathlib import Path
+import re
 
-from qtgres.errors import QtgresError
+from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.problem import Knapsack, Origin
-from qtgres.knapsack.readers.hints import Hints
+from qtgres.knapsack.readers.burkardt import BURKARDT, siblings_of
+from qtgres.knapsack.readers.document import Document, Hints
+from qtgres.knapsack.readers.layouts import read_document
+from qtgres.knapsack.readers.reading import Reading
+from qtgres.knapsack.readers.text import file_document, standard_input_document
+from qtgres.progress import progress
 
-
-def files_in(folder: str) -> list[str]:
-    return [os.path.join(folder, n) for n in sorted(os.listdir(folder)) if n.endswith(".in")]
-
-
-def read_standard_input(hints: Hints) -> list[Knapsack]:
-    return _read(sys.stdin.read(), "-")
+_NOT_AN_INSTANCE = re.compile(r"\.|~\$|(readme|licen[cs]e)\b|(thumbs\.db|desktop\.ini)$", re.I)
 
 
 def read_file(path: str, hints: Hints) -> list[Knapsack]:
+    return _instances_in(file_document(path, hints))
+
+
+def read_standard_input(hints: Hints) -> list[Knapsack]:
+    return _instances_in(standard_input_document(hints))
+
+
+def read_folder(folder: str, hints: Hints) -> list[Knapsack]:
+    """The instances of the files directly in a folder, with `n9` before `n10`."""
+    problems: list[Knapsack] = []
+    already_read: set[str] = set()
+    for path in progress(_files_in(folder), "reading"):
+        if path not in already_read:
+            problems += read_file(path, hints)
+            if problems[-1].origin.file_format == BURKARDT:
+                already_read.update(siblings_of(path).values())
+    return problems
+
+
+def _files_in(folder: str) -> list[str]:
     try:
-        return _read(Path(path).read_text(), path)
+        names = sorted(os.listdir(folder), key=_natural_order)
     except OSError as error:
-        raise QtgresError(f"cannot read {path}: {error.strerror}.") from None
+        raise QtgresError(f"cannot read {folder}: {error.strerror}. Check the path.") from None
+    paths = [os.path.join(folder, name) for name in names if not _NOT_AN_INSTANCE.match(name)]
+    if files := [path for path in paths if not os.path.isdir(path)]:
+        return files
+    advice = f"one of the folders in it, such as {paths[0]}" if paths else "another"
+    raise QtgresError(f"the folder {folder} holds no instance files. Name {advice}.")
 
 
-def _read(text: str, name: str) -> list[Knapsack]:
+def _natural_order(name: str) -> tuple[str, str]:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(30), name), name
+
+
+def _instances_in(document: Document) -> list[Knapsack]:
+    readings = read_document(document)
+    problems = [
+        _instance(document, reading, index if len(readings) > 1 else None)
+        for index, reading in enumerate(readings)
+    ]
+    for doubt in dict.fromkeys(document.doubts):
+        warn(doubt)
+    return problems
+
+
+def _instance(document: Document, reading: Reading, index: int | None) -> Knapsack:
+    origin = Origin(document.name, reading.file_format, index, reading.read_as)
     try:
-        if text.lstrip().startswith("{"):
-            return [Knapsack(**json.loads(text, parse_float=Decimal), origin=Origin(name, "json"))]
-        count, *cells, capacity = text.split()
-        if len(cells) != 3 * int(count):
-            raise ValueError("the item count disagrees with the rows")
-        return [Knapsack(cells[1::3], cells[2::3], capacity, origin=Origin(name, "jooken"))]
-    except (ValueError, TypeError) as error:
-        raise QtgresError(f"{name}: {error}") from None
+        return Knapsack(reading.profits, reading.weights, reading.capacity, origin=origin)
+    except QtgresError as error:
+        raise document.error(None, str(error)) from None

@@ -1,0 +1,26 @@
+"""Say how a file was read, and what it holds.
+
+examples:
+  qtgres info instance.in
+  qtgres info instances/ --format csv
+  qtgres info items.csv --capacity 50 --columns weight,profit
+"""
+
+import argparse
+
+from qtgres.algorithms.info import info
+from qtgres.cli.options import add_instances, add_options
+from qtgres.cli.output import add_output, report
+from qtgres.knapsack.readers.hints import INPUT_FORMATS
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instances(parser)
+    add_output(parser)
+    formats = f"for a file that could mean two things: {', '.join(INPUT_FORMATS)}"
+    add_options(parser, info, input_format=("NAME", formats))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    report(info, arguments)
+    return 0

@@ -1,0 +1,79 @@
+"""Which cells of an item's row hold its profit and its weight."""
+
+import attrs
+
+from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.names import (
+    CAPACITY,
+    COPIES,
+    PROFIT,
+    WEIGHT,
+    choose,
+    positional_roles,
+    role_of,
+)
+from qtgres.knapsack.readers.notation import Column, is_number
+from qtgres.knapsack.readers.sheet import Row
+
+
+@attrs.frozen
+class ItemColumns:
+    profits: Column
+    weights: Column
+    capacities: list[Column]
+
+
+def by_header(document: Document, rows: list[Row], header: Row) -> ItemColumns:
+    names = header.cells
+    profit, weight = choose(document, names, header.line)
+    roles = [None if role_of(name) in (PROFIT, WEIGHT) else role_of(name) for name in names]
+    roles[profit], roles[weight] = PROFIT, WEIGHT
+    for position, role in enumerate(roles):
+        if role == COPIES and set(_column(rows, position, names).texts) - {"1", ""}:
+            document.doubt(
+                header.line,
+                f"{names[position]!r} is not used: in a 0-1 knapsack each row is one item. "
+                "Repeat a row to offer it twice.",
+            )
+    return _by_roles(rows, roles, names)
+
+
+def by_position(document: Document, rows: list[Row], usual: list[str | None]) -> ItemColumns:
+    """As `--columns` says, or else in the layout's `usual` order, after any column of ids."""
+    width = len(rows[0].cells)
+    roles = positional_roles(document) if document.hints.columns else usual
+    if roles and len(roles) < width and PROFIT in roles[:2] and WEIGHT in roles[:2]:
+        roles = [None, *roles] if has_ids(rows) else roles
+        if len(roles) == width - 1 == 3 and {row.cells[-1] for row in rows} <= {"0", "1"}:
+            roles = [*roles, None]
+    if len(roles) != width:
+        example = ",".join([*["id"] * (width > 2), PROFIT, WEIGHT, *["-"] * min(width - 3, 9)])
+        raise document.error(
+            rows[0].line,
+            f"nothing says which of these {width} columns are the profit and the weight. "
+            f"Add a header, or name every column, as in --columns {example}.",
+        )
+    return _by_roles(rows, roles, [""] * width)
+
+
+def has_ids(rows: list[Row]) -> bool:
+    """Whether the first column holds names, or numbers the rows from 0 or 1 in any order."""
+    ids = {row.cells[0] for row in rows}
+    numberings = ({str(start + row) for row in range(len(rows))} for start in (0, 1))
+    return ids in numberings or not any(map(is_number, ids))
+
+
+def _by_roles(rows: list[Row], roles: list[str | None], names: list[str]) -> ItemColumns:
+    capacities = [
+        _column(rows, position, names).without_blanks()
+        for position, role in enumerate(roles)
+        if role == CAPACITY
+    ]
+    profits, weights = (_column(rows, roles.index(role), names) for role in (PROFIT, WEIGHT))
+    return ItemColumns(profits, weights, [column for column in capacities if column.texts])
+
+
+def _column(rows: list[Row], position: int, names: list[str]) -> Column:
+    texts = [cells[position] if position < len(cells) else "" for _, cells in rows]
+    place = repr(names[position]) if names[position] else f"column {position + 1}"
+    return Column(texts, [row.line for row in rows], place)

@@ -1,0 +1,47 @@
+"""An instance given as named lists and values, as in JSON and MiniZinc."""
+
+import re
+
+from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.names import CAPACITY, COUNT, choose, role_of
+from qtgres.knapsack.readers.notation import Column
+from qtgres.knapsack.readers.reading import Draft, require_count
+from qtgres.limits import MAX_ITEMS
+
+Named = list[tuple[str, Column]]
+
+_ENTRY = r'\{[^\[\]{}]*+\}|\[[^\[\]{}]*+\]|"[^"]*+"|[^,\[\]{}]*+'
+_OVERLONG_LIST = re.compile(rf"\[(?:\s*+(?>{_ENTRY})\s*+,){{{MAX_ITEMS}}}+\s*+[^\]]")
+
+
+def require_short_lists(document: Document) -> None:
+    """Refuse a list past the limit on items without parsing it, which would take seconds."""
+    if overlong := _OVERLONG_LIST.search(document.text):
+        raise document.too_many_items(document.line_at(overlong.start()))
+
+
+def scalar_role(name: str) -> str | None:
+    """A lone `W` is the capacity, where a list of that name is the weights."""
+    return {"w": CAPACITY, "items": COUNT}.get(name.lower()) or role_of(name)
+
+
+def draft_of_lists(
+    document: Document,
+    file_format: str,
+    lists: Named,
+    scalars: Named,
+    separator: str | None = None,
+) -> Draft:
+    line = next((line for _, column in lists for line in column.lines), None)
+    chosen = choose(document, [name for name, _ in lists], line)
+    profits, weights = (lists[position][1] for position in chosen)
+    capacities = [column for name, column in scalars if scalar_role(name) == CAPACITY]
+    capacities += [
+        column.without_blanks()
+        for position, (name, column) in enumerate(lists)
+        if role_of(name) == CAPACITY and position not in chosen
+    ]
+    for name, column in scalars:
+        if scalar_role(name) == COUNT and len(profits.texts) == len(weights.texts):
+            require_count(document, column, len(profits.texts))
+    return Draft(file_format, profits, weights, capacities, separator)

@@ -1,0 +1,128 @@
+"""Numbers as people write them: decimal points or commas, and grouped thousands."""
+
+import re
+import reprlib
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from qtgres.errors import QtgresError
+from qtgres.knapsack.numbers import Number, are_exact_integers, exact_number
+from qtgres.knapsack.readers.document import Document
+
+DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
+
+_CURRENCIES = "$€£¥"
+_SPACERS = " '’_\u00a0\u2009\u202f"
+
+
+def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACERS}][0-9]{{3}})+"
+    digits = rf"(?:{whole})(?:[{decimal}][0-9]*)?(?<!,)|[{decimal}][0-9]+"
+    return re.compile(
+        rf"[+-]?(?:[{_CURRENCIES}]\s?)?(?:{digits})(?:[eE][+-]?[0-9]+)?(?:\s?[{_CURRENCIES}])?"
+    )
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+_TO_PLAIN_DIGITS = {
+    ".": str.maketrans("", "", f",{_SPACERS}{_CURRENCIES}"),
+    ",": str.maketrans(",", ".", f".{_SPACERS}{_CURRENCIES}"),
+}
+
+
+@attrs.frozen
+class Column:
+    """Values as they are written.
+
+    Attributes:
+        lines: Each one's line, if the layout keeps track of those.
+        place: Where they are, in words.
+        sibling: The file that they are in, if that is not the one being read.
+    """
+
+    texts: Sequence[str]
+    lines: Sequence[int | None]
+    place: str
+    sibling: Document | None = None
+
+    @classmethod
+    def on_line(cls, text: str, line: int) -> "Column":
+        return cls([text], [line], f"line {line}")
+
+    def __iter__(self) -> Iterator[tuple[str, int | None]]:
+        return zip(self.texts, self.lines, strict=True)
+
+    def without_blanks(self) -> "Column":
+        lines = [line for text, line in self if text]
+        return Column([text for text in self.texts if text], lines, self.place)
+
+
+def is_number(text: str) -> bool:
+    return any(notation.fullmatch(text) for notation in _NOTATIONS.values())
+
+
+def decimal_mark(document: Document, columns: list[Column], separator: str | None) -> str:
+    """The one mark that all the values allow. 1,234 and 1.234 allow both."""
+    if document.hints.decimal_mark:
+        return document.hints.decimal_mark
+    unsettled = []
+    for text, line in (entry for column in columns for entry in column):
+        if "." in text or "," in text:
+            marks = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]
+            if len(marks) == 1:
+                return marks[0]
+            if marks:
+                unsettled.append((text, line))
+    if not unsettled:
+        return "."
+    text, line = max(unsettled, key=lambda entry: "," in entry[0])
+    question = (
+        f"{text} could have decimals or grouped thousands, and no other value tells which. "
+        "Say with --input-format decimal-point or --input-format decimal-comma."
+    )
+    # Semicolons come from spreadsheets that write decimal commas, and commas from the others.
+    if separator == ";" or ("," in text and separator != ","):
+        raise document.error(line, question)
+    if "," in text or _has_short_integers(columns[:2]):
+        document.doubt(line, f"{question} It was read as {text.replace(',', '')}.")
+    return "."
+
+
+def _has_short_integers(columns: list[Column]) -> bool:
+    """Whether marks appear only where grouping would put them, as in 845 and 1.234."""
+    integers = [text for column in columns for text in column.texts if text.isdigit()]
+    return bool(integers) and max(map(len, integers)) <= 3
+
+
+def numbers_in(document: Document, column: Column, what: str, mark: str | None) -> list[Number]:
+    """The column's exact values. Without a decimal mark, they are in a program's notation."""
+    texts = column.texts
+    if all(text.isdecimal() and len(text) < 100 for text in texts):
+        integers: list[Number] = list(map(int, texts))
+        if are_exact_integers(integers):
+            return integers
+    numbers = []
+    for entry, (text, line) in enumerate(column):
+        try:
+            numbers.append(exact_number(_plain_digits(text, what, mark), f"the {what}"))
+        except QtgresError as error:
+            where = "" if line else f"in {column.place}, entry {entry + 1}, "
+            raise (column.sibling or document).error(line, f"{where}{error}") from None
+    return numbers
+
+
+def _plain_digits(text: str, what: str, mark: str | None) -> str:
+    if _NOTATIONS[mark or "."].fullmatch(text) and (mark or "," not in text):
+        return text.translate(_TO_PLAIN_DIGITS[mark or "."])
+    if not text:
+        raise QtgresError(f"the {what} is missing. Fill it in, or remove the item.")
+    if is_number(text):
+        expected = "comma" if mark == "," else "point"
+        raise QtgresError(
+            f"the {what} is {reprlib.repr(text)}, in a file that is read with a decimal "
+            f"{expected}. Write every number in one way."
+        )
+    raise QtgresError(
+        f"the {what} is {reprlib.repr(text)}, which is not a number. Write it in digits alone."
+    )

@@ -1,0 +1,145 @@
+"""The parts of a sheet: titles, labelled values, the header, the data and what follows it."""
+
+import itertools
+import re
+
+import attrs
+
+from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.names import CAPACITY, COUNT, could_be_header, role_of
+from qtgres.knapsack.readers.notation import Column, is_number
+from qtgres.knapsack.readers.sheet import SPACES, Row, Sheet
+
+_LABELLED = re.compile(r"([^\W\d][^\d:=]*?)\s*[:=\s]\s*([^\s:=][^:=]*?);?")
+
+
+@attrs.frozen
+class Outline:
+    """A sheet, sorted.
+
+    Attributes:
+        titles: The text above the data.
+        data: The rows from the first of numbers on, without the header and labelled values.
+        lead: How many of those stand above the header.
+        counts: The item count, wherever a label such as `n` gives it.
+        capacities: The capacity, likewise.
+    """
+
+    titles: list[Row]
+    header: Row | None
+    header_is_comment: bool
+    data: list[Row]
+    lead: int
+    counts: list[Column]
+    capacities: list[Column]
+    sheet: Sheet
+
+
+def outline_of(document: Document, sheet: Sheet) -> Outline:
+    stated: dict[str, list[Column]] = {COUNT: [], CAPACITY: []}
+    rows, among_items = [], False
+    for row in sheet.rows:
+        if label := _labelled(row, among_items):
+            stated[label[0]].append(label[1])
+        else:
+            rows.append(row)
+            among_items = among_items or row.could_be_item
+    header = _header(document, rows, sheet)
+    if header is None:
+        start = next((at for at in range(len(rows)) if _starts_data(rows, at)), len(rows))
+        titles, lead, rest = rows[:start], [], rows[start:]
+    else:
+        above, below = rows[: rows.index(header)], rows[rows.index(header) + 1 :]
+        titles = [row for row in above if not row.is_numeric]
+        lead = [row for row in above if row.is_numeric]
+        rest = list(itertools.dropwhile(_is_units, below))
+    remark = None if header else _header_in_comment(document, rest, sheet)
+    return Outline(
+        titles, header or remark, remark is not None, lead + rest, len(lead),
+        stated[COUNT], stated[CAPACITY], sheet,
+    )  # fmt: skip
+
+
+def capacity_in_comment(sheet: Sheet) -> list[Column]:
+    """What a comment such as `# capacity: 50` says, for a table with no other capacity."""
+    uncommented = (Row(line, _without_mark(cells)) for line, cells in sheet.comments if cells)
+    labels = (_labelled(row, among_items=True) for row in uncommented)
+    return [label[1] for label in labels if label]
+
+
+def without_footer(document: Document, rows: list[Row]) -> list[Row]:
+    """The rows without the lines of text that end them."""
+    end = len(rows)
+    while end and _is_text(rows[end - 1]):
+        end -= 1
+    if end < len(rows):
+        document.doubt(
+            rows[end].line, "the text from here on is no item, and was left out. A # hides it."
+        )
+    return rows[:end]
+
+
+def _is_text(row: Row) -> bool:
+    first, *others = row.filled
+    if others and (row.could_be_item or any(map(is_number, row.filled[:3]))):
+        return False
+    return not re.match(r"[-+.,]?\d", first)
+
+
+def _is_units(row: Row) -> bool:
+    """A second row of the header, such as `kg, $`."""
+    return len(row.filled) > 1 and not any(re.search(r"\d", cell) for cell in row.cells)
+
+
+def _labelled(row: Row, among_items: bool) -> tuple[str, Column] | None:
+    """The role and value of a row such as `capacity,50` or `n = 4`."""
+    filled = row.filled
+    if not filled or not filled[0][0].isalpha() or len(filled) > 6:
+        return None
+    if len(filled) > 2 and is_number(filled[-2]):
+        return None
+    match = _LABELLED.fullmatch(" ".join(filled)[:300])
+    if not match or not is_number(match[2]):
+        return None
+    label = match[1]
+    role = {"W": CAPACITY, "items": COUNT, "Items": COUNT}.get(label) or role_of(label)
+    # Among the items, `C,5` is an item called C that lacks a value.
+    if among_items and (role != CAPACITY or len(label) < 5):
+        return None
+    return (role, Column.on_line(match[2], row.line)) if role in (COUNT, CAPACITY) else None
+
+
+def _starts_data(rows: list[Row], at: int) -> bool:
+    row, below = rows[at], rows[min(at + 1, len(rows) - 1)]
+    return row.is_numeric or (row.could_be_item and len(row.cells) == len(below.cells))
+
+
+def _header(document: Document, rows: list[Row], sheet: Sheet) -> Row | None:
+    """The last row that names a profit and a weight, above the first run of items."""
+    header = None
+    for row in rows[:1000]:
+        if row.could_be_item and header:
+            # Between spaces, any title with the two words in it would pass for a header.
+            if sheet.separator != SPACES or len(header.cells) == len(row.cells):
+                return header
+            header = None
+        elif not row.could_be_item and could_be_header(document, row.cells):
+            header = row
+    return header
+
+
+def _header_in_comment(document: Document, data: list[Row], sheet: Sheet) -> Row | None:
+    """A comment such as `# weight profit`, if it has a name for every column."""
+    # The first row of two numbers may be the count and the capacity.
+    widths = [len(row.cells) for row in data[:4] if row.could_be_item][:2]
+    for line, cells in sheet.comments[:1000]:
+        words = re.findall(r"\w+", " ".join(cells))
+        for names in (cells, _without_mark(cells), words):
+            if [len(names)] == widths[-1:] and could_be_header(document, names):
+                return Row(line, names)
+    return None
+
+
+def _without_mark(cells: list[str]) -> list[str]:
+    first = cells[0].lstrip("#/% ")
+    return [first, *cells[1:]] if first else cells[1:]

@@ -1,0 +1,113 @@
+"""From the columns that a reader found to exact values, with the checks that all layouts share."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from qtgres.knapsack.numbers import Number, as_text
+from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.notation import Column, decimal_mark, numbers_in
+from qtgres.limits import MAX_ITEMS
+
+
+@attrs.frozen
+class Draft:
+    """An instance as a reader found it.
+
+    Attributes:
+        capacities: Every statement of the capacity. They must agree.
+        separator: What separates the cells of a row. None for a layout with a grammar, where a
+            number can be written in one way only.
+    """
+
+    file_format: str
+    profits: Column
+    weights: Column
+    capacities: Sequence[Column]
+    separator: str | None = None
+
+
+@attrs.frozen
+class Reading:
+    file_format: str
+    profits: list[Number]
+    weights: list[Number]
+    capacity: Number
+    read_as: str
+
+
+def evaluate(document: Document, draft: Draft) -> Reading:
+    _require_pairs(document, draft.profits, draft.weights)
+    columns = [draft.profits, draft.weights, *draft.capacities]
+    mark = decimal_mark(document, columns, draft.separator) if draft.separator else None
+    profits = numbers_in(document, draft.profits, "profit", mark)
+    weights = numbers_in(document, draft.weights, "weight", mark)
+    capacity, place = _capacity(document, draft.capacities, mark)
+    read_as = f"profit: {draft.profits.place}; weight: {draft.weights.place}; capacity: {place}"
+    if mark == ",":
+        read_as += "; decimal comma"
+    return Reading(draft.file_format, profits, weights, capacity, read_as)
+
+
+def item_count(document: Document, stated: Column, advice: str = "") -> int:
+    """The number of items that a file promises, if that is within the limit."""
+    (count,) = numbers_in(document, stated, "item count", ".")
+    if not isinstance(count, int) or not 1 <= count <= MAX_ITEMS:
+        raise document.error(
+            stated.lines[0],
+            f"the item count is {as_text(count)}, but must be a whole number from 1 to the limit "
+            f"of {MAX_ITEMS:,} items. Correct it.{advice}",
+        )
+    return count
+
+
+def require_count(document: Document, stated: Column, found: int, advice: str = "") -> None:
+    count = item_count(document, stated, advice)
+    if count != found:
+        cause = "The file may be cut short: restore" if found < count else "Remove the extra"
+        raise document.error(
+            stated.lines[0],
+            f"the item count is {count:,}, but there are {found:,} items. "
+            f"{cause} items, or correct the count.{advice}",
+        )
+
+
+def _require_pairs(document: Document, profits: Column, weights: Column) -> None:
+    sizes = len(profits.texts), len(weights.texts)
+    if max(sizes) > MAX_ITEMS:
+        raise document.too_many_items(None)
+    if sizes[0] != sizes[1]:
+        raise document.error(
+            None,
+            f"there are {sizes[0]:,} profits in {profits.place} and {sizes[1]:,} weights in "
+            f"{weights.place}. Give one of each for every item.",
+        )
+    if not sizes[0]:
+        raise document.error(None, "there are no items. Give at least one.")
+
+
+def _capacity(
+    document: Document, columns: Sequence[Column], mark: str | None
+) -> tuple[Number, str]:
+    stated = [
+        (value, line, column.place)
+        for column in columns
+        for value, line in zip(
+            numbers_in(document, column, "capacity", mark), column.lines, strict=True
+        )
+    ]
+    if not stated:
+        if document.hints.capacity is None:
+            raise document.error(
+                None, "there is no capacity. If the file is complete, give one with --capacity."
+            )
+        return document.hints.capacity, "--capacity"
+    capacity, _, place = stated[0]
+    for value, line, _ in stated:
+        if value != capacity:
+            raise document.error(
+                line,
+                f"the capacity is {as_text(value)} here, after {as_text(capacity)} in {place}. "
+                "An instance has one capacity: give each instance a file of its own.",
+            )
+    return capacity, place

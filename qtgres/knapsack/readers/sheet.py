@@ -1,0 +1,133 @@
+"""Text as rows of cells, under whichever separator makes the most of it numbers."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import attrs
+
+from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.notation import is_number
+from qtgres.limits import MAX_ITEMS
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+SPACES = " "
+
+# The first wins a tie: a comma may also be a decimal mark, and a space part of a name.
+_SEPARATORS = ("\t", ";", "|", SPACES, ",")
+_COMMENT_MARKS = ("#", "//", "%")
+_LINE = re.compile(r"\n\s*+([^\n]*+)")
+_RULE = re.compile(r"[-=_*+|:,;\s\"]*")
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)[^,;\t]*$|(?<=\d)\s+(?:#|//)\s.*")
+_DIGITS_AND_MARKS = re.compile(r"[\d\s.,;|]*\d[\d\s.,;|]*")
+_MAX_ROWS = MAX_ITEMS + 1000
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(map(is_number, self.filled))
+
+    @property
+    def could_be_item(self) -> bool:
+        return sum(map(is_number, self.cells)) > 1
+
+
+@attrs.frozen
+class Sheet:
+    rows: list[Row]
+    comments: list[Row]
+    separator: str
+
+
+def split_sheet(
+    document: Document, text: str, first_line: int = 1, separators: tuple[str, ...] = _SEPARATORS
+) -> Sheet:
+    """The rows of some text, without blank rows, rules and comments."""
+    lines: dict[int, str] = {}
+    comments: dict[int, str] = {}
+    for number, line in _numbered_lines(document, text, first_line):
+        if line.lstrip().startswith(_COMMENT_MARKS):
+            comments[number] = line
+        else:
+            has_comment = "#" in line or "//" in line
+            lines[number] = _TRAILING_COMMENT.sub("", line) if has_comment else line
+        if len(lines) > _MAX_ROWS or len(comments) > 2 * _MAX_ROWS:
+            raise document.too_many_items(number)
+    sample = [line[:500] for line in itertools.islice(lines.values(), 200)]
+    separator = max(separators, key=lambda candidate: _fit(sample, candidate))
+    for number, line in lines.items():
+        if len(line) > _MAX_ROWS and len(_split(line, separator)) > _MAX_ROWS:
+            raise document.too_many_items(number)
+    rows = [row for row in _rows(document, lines, separator) if any(row.cells)]
+    remarks = [Row(number, _split(line[:2000], separator)) for number, line in comments.items()]
+    return Sheet(rows, remarks, separator)
+
+
+def _numbered_lines(document: Document, text: str, number: int) -> Iterator[tuple[int, str]]:
+    text, counted_to, number = f"\n{text}", 0, number - 1
+    for seen, match in enumerate(_LINE.finditer(text)):
+        # Leading tabs are empty cells, so a line starts after the last line end.
+        start = text.rfind("\n", 0, match.start(1)) + 1
+        number += text.count("\n", counted_to, start)
+        counted_to = start
+        if seen > 4 * _MAX_ROWS:
+            raise document.too_many_items(number)
+        if not _RULE.fullmatch(match[1]) or match[1].count('"') % 2:
+            yield number, text[start : match.end()]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    cells = line.split(None if separator == SPACES else separator, _MAX_ROWS)
+    return [cell.strip().strip('"') for cell in cells]
+
+
+def _fit(lines: list[str], separator: str) -> int:
+    """How many lines split into two numbers or more, and into no scraps of numbers."""
+
+    def fits(line: str) -> bool:
+        cells = _split(line, separator)
+        if separator != SPACES and '"' in line:
+            cells = [cell.strip() for cell in next(_reader([line], separator))]
+        numbers = [is_number(cell) for cell in cells]
+        others = (cell for cell, number in zip(cells, numbers, strict=True) if not number)
+        return sum(numbers) > 1 and not any(map(_is_scrap, others))
+
+    return sum(map(fits, lines))
+
+
+def _is_scrap(cell: str) -> bool:
+    return bool(_DIGITS_AND_MARKS.fullmatch(cell))
+
+
+def _reader(lines: list[str], separator: str) -> "Reader":
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _rows(document: Document, lines: dict[int, str], separator: str) -> list[Row]:
+    if separator == SPACES or not any('"' in line for line in lines.values()):
+        return [Row(number, _split(line, separator)) for number, line in lines.items()]
+    # A quoted cell can span lines. One that is never closed swallows the empty line at the end.
+    numbers, rows, start = [*lines, 0], [], 0
+    reader = _reader([*(f"{line}\n" for line in lines.values()), "\n"], separator)
+    try:
+        for cells in reader:
+            if not cells:
+                return rows
+            rows.append(Row(numbers[start], [cell.strip() for cell in cells]))
+            start = reader.line_num
+        line = rows[-1].line
+    except csv.Error:
+        line = numbers[start]
+    raise document.error(line, "a quote opens here and is never closed. Close it, or remove it.")

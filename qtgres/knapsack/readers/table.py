@@ -1,0 +1,106 @@
+"""CSV and its relatives: a row for each item, and nothing that counts them."""
+
+import re
+
+import attrs
+
+from qtgres.knapsack.readers.columns import by_header, by_position
+from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.notation import is_number
+from qtgres.knapsack.readers.outline import Outline, capacity_in_comment, without_footer
+from qtgres.knapsack.readers.reading import Draft, Reading, evaluate, require_count
+from qtgres.knapsack.readers.sheet import Row
+
+CSV = "csv"
+
+_SUMMARY = re.compile(
+    r"((grand |sub-?)?totals?|sums?|summe|gesamt|average|mean)( of \w+| \(.*\))?:?", re.IGNORECASE
+)
+
+
+def read_table(document: Document, outline: Outline) -> Reading:
+    rows = _without_summaries(document, outline.data[outline.lead :])
+    if not rows:
+        raise document.error(None, "there are no items. Give a row of numbers for each.")
+    _require_aligned(document, rows, outline.header or rows[0])
+    if outline.header:
+        found = by_header(document, rows, outline.header)
+    else:
+        found = by_position(document, rows, usual=[])
+    _doubt_skipped_items(document, outline, rows[0])
+    capacities = outline.capacities + found.capacities
+    if not capacities and document.hints.capacity is None:
+        capacities = capacity_in_comment(outline.sheet)
+    draft = Draft(CSV, found.profits, found.weights, capacities, outline.sheet.separator)
+    reading = _without_unlabelled_total(document, evaluate(document, draft), rows)
+    for count in outline.counts:
+        require_count(document, count, len(reading.profits))
+    return reading
+
+
+def _without_summaries(document: Document, rows: list[Row]) -> list[Row]:
+    """The rows without the totals and the text that end them."""
+
+    def is_summary(row: Row) -> bool:
+        return bool(_SUMMARY.fullmatch(next(filter(_is_word, row.cells), "")))
+
+    rows = without_footer(document, rows)
+    end = len(rows)
+    while end and is_summary(rows[end - 1]):
+        end -= 1
+        document.doubt(rows[end].line, "this row sums up the others, and was left out.")
+    for row in filter(is_summary, rows[:end]):
+        raise document.error(
+            row.line, "this row could be an item or a total. Rename it, or remove it."
+        )
+    return rows[:end]
+
+
+def _is_word(cell: str) -> bool:
+    return cell[:1].isalpha()
+
+
+def _require_aligned(document: Document, rows: list[Row], model: Row) -> None:
+    """Refuse a row whose cells may have slipped into other columns."""
+    width = len(model.cells)
+    named = max(position for position, cell in enumerate(model.cells) if cell) + 1
+    # A spreadsheet may drop empty cells from the end of a row, but not from a full column.
+    ending_in_number = sum(len(cells) >= named and is_number(cells[named - 1]) for _, cells in rows)
+    least = named if 2 * ending_in_number > len(rows) else 0
+    for line, cells in rows:
+        if any(cells[width:]) or len(cells) < least:
+            raise document.error(
+                line,
+                f"this row has {len(cells)} cells, and line {model.line} has {width}. Give every "
+                "row the same cells, and quote any that holds the separator.",
+            )
+
+
+def _doubt_skipped_items(document: Document, outline: Outline, first: Row) -> None:
+    """No count guards a table, so say where a title or a comment looks like an item."""
+    titles = [] if outline.header and not outline.header_is_comment else outline.titles
+    suspects = [row for row in titles if any(map(is_number, row.cells))]
+    suspects += [row for row in outline.sheet.comments if row.could_be_item]
+    if alike := [row for row in suspects if len(row.cells) == len(first.cells)]:
+        document.doubt(
+            alike[0].line,
+            "this looks like an item, but was left out as a title or a comment. Correct it if it "
+            "is an item.",
+        )
+
+
+def _without_unlabelled_total(document: Document, reading: Reading, rows: list[Row]) -> Reading:
+    *profits, last_profit = reading.profits
+    *weights, last_weight = reading.weights
+    if len(rows) < 3 or (sum(profits), sum(weights)) != (last_profit, last_weight):
+        return reading
+    *items, last = rows
+    if len(last.filled) < min(len(row.filled) for row in items):
+        document.doubt(last.line, "this row sums up the others, and was left out.")
+        return attrs.evolve(reading, profits=profits, weights=weights)
+    document.doubt(
+        last.line,
+        "this row equals the sum of the others, and was read as an item. Remove it if it is "
+        "their total.",
+    )
+    return reading
