@@ -10,9 +10,10 @@ from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.numbers import Number, as_text
 from qtgres.knapsack.problem import EXAMPLE, Knapsack
 from qtgres.knapsack.readers.document import Hints
-from qtgres.knapsack.readers.files import read_file, read_folder, read_standard_input
+from qtgres.knapsack.readers.files import files_in, read_file, read_standard_input
 from qtgres.knapsack.readers.hints import parse_hints
 from qtgres.knapsack.specs import generate_instances, is_spec
+from qtgres.progress import progress
 
 Instance: TypeAlias = Knapsack | str | os.PathLike[str]
 Instances: TypeAlias = Instance | Iterable[Instance]
@@ -102,7 +103,8 @@ def _named(name: str, hints: Hints) -> list[Knapsack]:
 
 def _at_path(path: str, hints: Hints) -> list[Knapsack]:
     if os.path.isdir(path):
-        return read_folder(path, hints)
+        files = progress(files_in(path), "reading")
+        return [problem for file in files for problem in read_file(file, hints)]
     pick = re.fullmatch(r"(.+)#(\d{1,18})", path, re.DOTALL)
     if pick is None or os.path.exists(path):
         return read_file(path, hints)

@@ -3,7 +3,7 @@
 import os
 import re
 
-from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.document import Document, Hints
 from qtgres.knapsack.readers.notation import Column
 from qtgres.knapsack.readers.reading import Draft, Reading, evaluate
 from qtgres.knapsack.readers.sheet import SPACES, Row, split_sheet
@@ -16,7 +16,7 @@ _NAME = re.compile(r"(.*_)([cwps])(\.\w+)?", re.IGNORECASE | re.DOTALL)
 _ROLE_OF_LETTER = {"p": "profit", "w": "weight", "c": "capacity"}
 
 
-def siblings_of(path: str) -> dict[str, str]:
+def _siblings_of(path: str) -> dict[str, str]:
     """The paths of the set that a file's name puts it in, by their letters."""
     match = _NAME.fullmatch(path)
     if match is None:
@@ -28,14 +28,26 @@ def siblings_of(path: str) -> dict[str, str]:
 
 def is_burkardt(document: Document) -> bool:
     """The name alone does not make it so: `run_c.txt` may be a whole instance."""
-    if not siblings_of(document.name):
+    if not _siblings_of(document.name):
         return False
     rows = _rows(document)
     return len(rows) == 1 or sum(row.could_be_item for row in rows) < len(rows) / 10
 
 
+def without_siblings(paths: list[str]) -> list[str]:
+    """The paths, with only the first of each set of Burkardt's files."""
+    kept: list[str] = []
+    covered: set[str] = set()
+    for path in paths:
+        if path not in covered:
+            kept.append(path)
+            if (siblings := _siblings_of(path)) and is_burkardt(file_document(path, Hints())):
+                covered.update(siblings.values())
+    return kept
+
+
 def read_burkardt(document: Document) -> list[Reading]:
-    paths = siblings_of(document.name)
+    paths = _siblings_of(document.name)
     if not paths:
         raise document.error(
             None, "Burkardt's layout is three files. Name them NAME_c, NAME_w and NAME_p."

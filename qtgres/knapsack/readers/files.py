@@ -5,12 +5,11 @@ import re
 
 from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.problem import Knapsack, Origin
-from qtgres.knapsack.readers.burkardt import BURKARDT, siblings_of
+from qtgres.knapsack.readers.burkardt import without_siblings
 from qtgres.knapsack.readers.document import Document, Hints
 from qtgres.knapsack.readers.layouts import read_document
 from qtgres.knapsack.readers.reading import Reading
 from qtgres.knapsack.readers.text import file_document, standard_input_document
-from qtgres.progress import progress
 
 _NOT_AN_INSTANCE = re.compile(r"\.|~\$|(readme|licen[cs]e)\b|(thumbs\.db|desktop\.ini)$", re.I)
 
@@ -23,26 +22,15 @@ def read_standard_input(hints: Hints) -> list[Knapsack]:
     return _instances_in(standard_input_document(hints))
 
 
-def read_folder(folder: str, hints: Hints) -> list[Knapsack]:
-    """The instances of the files directly in a folder, with `n9` before `n10`."""
-    problems: list[Knapsack] = []
-    already_read: set[str] = set()
-    for path in progress(_files_in(folder), "reading"):
-        if path not in already_read:
-            problems += read_file(path, hints)
-            if problems[-1].origin.file_format == BURKARDT:
-                already_read.update(siblings_of(path).values())
-    return problems
-
-
-def _files_in(folder: str) -> list[str]:
+def files_in(folder: str) -> list[str]:
+    """The instance files directly in a folder: `n9` before `n10`, and one of Burkardt's three."""
     try:
         names = sorted(os.listdir(folder), key=_natural_order)
     except OSError as error:
         raise QtgresError(f"cannot read {folder}: {error.strerror}. Check the path.") from None
     paths = [os.path.join(folder, name) for name in names if not _NOT_AN_INSTANCE.match(name)]
     if files := [path for path in paths if not os.path.isdir(path)]:
-        return files
+        return without_siblings(files)
     advice = f"one of the folders in it, such as {paths[0]}" if paths else "another"
     raise QtgresError(f"the folder {folder} holds no instance files. Name {advice}.")
 

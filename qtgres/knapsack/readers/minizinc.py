@@ -71,7 +71,8 @@ def _without_comments(document: Document) -> Document:
 def _entries(body: str, line: int, place: str) -> Column:
     """A list's entries, which commas separate, or else spaces. A last comma is allowed."""
     pattern = r"\s*+([^,]*+),?" if "," in body else r"\s*+(\S++)"
-    texts, lines = [], []
+    texts: list[str] = []
+    lines: list[int] = []
     for match in re.finditer(pattern, body.rstrip()):
         if not match[0] or len(texts) > MAX_ITEMS:
             break

@@ -119,7 +119,8 @@ def _rows(document: Document, lines: dict[int, str], separator: str) -> list[Row
     if separator == SPACES or not any('"' in line for line in lines.values()):
         return [Row(number, _split(line, separator)) for number, line in lines.items()]
     # A quoted cell can span lines. One that is never closed swallows the empty line at the end.
-    numbers, rows, start = [*lines, 0], [], 0
+    numbers, start = [*lines, 0], 0
+    rows: list[Row] = []
     reader = _reader([*(f"{line}\n" for line in lines.values()), "\n"], separator)
     try:
         for cells in reader:
