@@ -56,7 +56,13 @@ class SearchSimulator:
         exact_from: The lowest profit of an incumbent whose rounds are simulated exactly.
     """
 
-    def __init__(self, problem: OrderedKnapsack, bias: float, max_states: int = MAX_STATES) -> None:
+    def __init__(
+        self,
+        problem: OrderedKnapsack,
+        bias: float,
+        max_states: int = MAX_STATES,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+    ) -> None:
         self._problem, self._bias = problem, bias
         self._greedy = self.exact_from = problem.profit_of(problem.very_greedy)
         table = build_table(problem, self._greedy, max_states)
@@ -64,7 +70,7 @@ class SearchSimulator:
         if table is not None:
             self.optimum = int(table.profits.max(initial=0)) or self._greedy
         else:
-            best = solve_exactly(problem, DEFAULT_TIME_LIMIT)
+            best = solve_exactly(problem, time_limit)
             self.optimum = best.profit if best.proven else None
             self.exact_from, table = self._table_near(best.upper_bound, max_states)
         self._exact = None if table is None else ExactRounds(problem, table, bias)

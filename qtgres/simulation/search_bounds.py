@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from qtgres.knapsack.exact.pareto import ParetoList
 from qtgres.knapsack.ordered import OrderedKnapsack
+from qtgres.simulation.outcome import integer_type
 
 MAX_PARETO_ENTRIES = 40_000_000
 WIDE_COST = 20
@@ -15,10 +17,9 @@ WIDE_COST = 20
 _HORIZON = 200
 
 
-def integer_type(problem: OrderedKnapsack) -> Any:
-    """The narrowest array type in which sums of profits, or of weights, cannot overflow."""
-    bits = max(sum(problem.profits), sum(problem.weights) + problem.capacity).bit_length()
-    return np.int32 if bits < 30 else np.int64 if bits < 62 else object
+def value_type(problem: OrderedKnapsack) -> Any:
+    """An array type in which no sum of profits, or of weights and the capacity, overflows."""
+    return integer_type(max(sum(problem.profits), sum(problem.weights) + problem.capacity))
 
 
 class Completions:
@@ -29,7 +30,7 @@ class Completions:
     """
 
     def __init__(self, problem: OrderedKnapsack, threshold: int, max_entries: int) -> None:
-        self.dtype = integer_type(problem)
+        self.dtype = value_type(problem)
         self._capacity, self._threshold = problem.capacity, threshold
         usable = [weight <= problem.capacity for weight in problem.weights]
         self._weights = [w * fits for w, fits in zip(problem.weights, usable, strict=True)]
@@ -49,11 +50,11 @@ class Completions:
         """Whether `item` and those after it can lift each state above the threshold."""
         if item not in self._lists:
             return self._relaxation_beats(item, len(self._weights), rooms, profits)
-        weights, gains = self._lists[item]
-        if not len(weights):
+        best = self._lists[item]
+        if not len(best):
             return np.zeros(len(rooms), bool)
-        best = weights.searchsorted(rooms, "right") - 1
-        return (best >= 0) & (profits + gains[best] > self._threshold)
+        # A pruned list need not start at weight 0.
+        return (rooms >= best.weights[0]) & (profits + best.best_within(rooms) > self._threshold)
 
     def _relaxation_beats(
         self, start: int, stop: int, rooms: np.ndarray, profits: np.ndarray
@@ -65,24 +66,17 @@ class Completions:
         fraction = (reach - self._weight_sums[split]).astype(float) * self._ratios[split]
         return fraction >= (self._threshold + 1 - whole).astype(float)
 
-    def _pareto_lists(self, budget: int) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    def _pareto_lists(self, budget: int) -> dict[int, ParetoList]:
         """For each suffix, its undominated (weight, profit) pairs that can be part of a success."""
-        weights = gains = np.zeros(1, self.dtype)
-        lists = {len(self._weights): (weights, gains)}
+        best = ParetoList.of_no_items(self.dtype)
+        lists = {len(self._weights): best}
         for item in reversed(range(len(self._weights))):
-            fitting = weights.searchsorted(self._capacity - self._weights[item], "right")
-            weights = np.concatenate([weights, weights[:fitting] + self._weights[item]])
-            gains = np.concatenate([gains, gains[:fitting] + self._profits[item]])
-            order = weights.argsort(kind="stable")
-            weights, gains = weights[order], gains[order]
-            kept = np.ones(len(gains), bool)
-            kept[1:] = gains[1:] > np.maximum.accumulate(gains)[:-1]
-            weights, gains = weights[kept], gains[kept]
-            kept = self._relaxation_beats(0, item, self._capacity - weights, gains)
-            kept[:-1] &= weights[:-1] != weights[1:]
-            weights, gains = weights[kept], gains[kept]
-            budget -= len(weights)
-            if budget < len(weights) * min(item, _HORIZON):
+            if len(best):
+                best, _ = best.with_item(self._profits[item], self._weights[item], self._capacity)
+                rooms = self._capacity - best.weights
+                best = best.only(self._relaxation_beats(0, item, rooms, best.profits))
+            budget -= len(best)
+            if budget < len(best) * min(item, _HORIZON):
                 break
-            lists[item] = weights, gains
+            lists[item] = best
         return lists

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from qtgres.knapsack.ordered import OrderedKnapsack, Solution
-from qtgres.simulation.search_bounds import integer_type
+from qtgres.simulation.search_bounds import value_type
 from qtgres.simulation.search_kernel import Kernel
 
 # Between batches the progress bar moves, and an interrupt is heard.
@@ -22,7 +22,7 @@ _INTERPRETED_SLOWDOWN = 50
 def draw_cost(problem: OrderedKnapsack, bias: float) -> int:
     """The work of one draw, in compiled steps: one for each coin that leaves the incumbent."""
     steps = 1 + math.ceil(len(problem) / (2 + bias))
-    return steps * (_INTERPRETED_SLOWDOWN if integer_type(problem) is object else 1)
+    return steps * (_INTERPRETED_SLOWDOWN if value_type(problem) is object else 1)
 
 
 class SampledRounds:
@@ -30,9 +30,8 @@ class SampledRounds:
 
     def __init__(self, problem: OrderedKnapsack, bias: float, tick: Callable[[], object]) -> None:
         self._problem, self._tick = problem, tick
-        self._wide = integer_type(problem) is object
-        dtype = object if self._wide else np.int64
-        self._values = np.array([problem.weights, problem.profits], dtype)
+        self._values = np.array([problem.weights, problem.profits], value_type(problem))
+        self._wide = self._values.dtype == object
         # The gap to the next coin that disagrees with the incumbent is geometric.
         self._mean_gap = -1 / math.log1p(-1 / (2 + bias))
         self._draw_cost = draw_cost(problem, bias)

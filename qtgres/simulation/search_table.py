@@ -78,8 +78,6 @@ def _merge(rooms: np.ndarray, profits: np.ndarray) -> tuple[np.ndarray, np.ndarr
 def _sorting_order(rooms: np.ndarray, profits: np.ndarray) -> np.ndarray:
     # The states come as two nearly sorted runs, which a stable sort of one key merges quickly.
     span = int(profits.max(initial=0)) + 1
-    if rooms.dtype == object:
+    if rooms.dtype == object or (int(rooms.max(initial=0)) + 1) * span < 2**63:
         return (rooms * span + profits).argsort(kind="stable")
-    if (int(rooms.max(initial=0)) + 1) * span < 2**63:
-        return (rooms.astype(np.int64) * span + profits).argsort(kind="stable")
     return np.lexsort((profits, rooms))

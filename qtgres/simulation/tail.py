@@ -25,7 +25,7 @@ def tail_classes(
     table = build_table(problem, threshold)
     if table is None:
         return None
-    masses = np.ones(1)
+    masses: np.ndarray = np.ones(1)
     sizes = [level.shape[1] for level in table.children[1:]] + [len(table.profits)]
     for children, coin, size in zip(table.children, coin_probabilities, sizes, strict=True):
         flows = np.outer([1 - coin, coin], masses)
@@ -33,5 +33,4 @@ def tail_classes(
         masses = np.bincount(children.ravel() + 1, flows.ravel(), size + 1)[1:]
     if (masses < _SMALLEST_MASS).any():
         return None
-    profits = table.profits if table.profits.dtype == object else table.profits.astype(np.int64)
-    return profits, masses.astype(float)
+    return table.profits, masses.astype(float)
