@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from qtgres.algorithms.estimate import estimate
 from qtgres.algorithms.instances import read_instances, record_of
-from qtgres.algorithms.options import Names, ReadOptions, command, parse_integer
+from qtgres.algorithms.options import Names, ReadOptions, command, parse_integer, parse_real
 from qtgres.algorithms.registry import ALGORITHMS, select_designs
 from qtgres.algorithms.search_costs import Rounds
 from qtgres.algorithms.search_runs import (
@@ -20,6 +20,7 @@ from qtgres.algorithms.search_runs import (
 from qtgres.errors import QtgresError
 from qtgres.knapsack.ordered import OrderedKnapsack
 from qtgres.knapsack.problem import Knapsack
+from qtgres.knapsack.solver import DEFAULT_TIME_LIMIT
 from qtgres.knapsack.sources import Instances
 from qtgres.records import Results, Value
 
@@ -35,6 +36,7 @@ def search(
     runs: int | None = None,
     seed: int = 0,
     bias: float | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     **options: Unpack[ReadOptions],
 ) -> Results:
     """Simulate the QTG-based search, from very greedy until a search spends its budget in vain.
@@ -45,6 +47,7 @@ def search(
         runs: How many runs to average: 200 by default, and fewer where they must be sampled.
         seed: Fixes every run.
         bias: The QTG's bias towards the incumbent; a quarter of the items by default.
+        time_limit: Seconds for the exact solver, which is needed where the tables do not fit.
         **options: How to read a file.
 
     Returns:
@@ -52,21 +55,27 @@ def search(
         in for amplitude amplification.
     """
     designs = [name for _, name in select_designs("search", design)]
-    runs, seed = parse_runs(runs), parse_integer(seed, "seed")
+    runs, seed = parse_runs(runs, 1), parse_integer(seed, "seed")
+    time_limit = parse_real(time_limit, "time_limit", 0)
     return Results(
         record_of(problem, fields)
         for problem in read_instances(instances, options)
-        for fields in _search_one(problem, designs, runs, seed, bias)
+        for fields in _search_one(problem, designs, runs, seed, bias, time_limit)
     )
 
 
 def _search_one(
-    problem: Knapsack, designs: list[str], count: int | None, seed: int, bias: float | None
+    problem: Knapsack,
+    designs: list[str],
+    count: int | None,
+    seed: int,
+    bias: float | None,
+    time_limit: float,
 ) -> Iterator[dict[str, Value]]:
     from qtgres.simulation.search import SearchSimulator
 
     bias = ALGORITHMS["search"].tuning(problem.ordered, {"bias": bias}).bias
-    simulator = SearchSimulator(problem.ordered, bias)
+    simulator = SearchSimulator(problem.ordered, bias, time_limit=time_limit)
     if simulator.sampling_work > MAX_WORK_PER_RUN:
         raise QtgresError(
             f"{problem.origin.name}: the search's tables do not fit, and sampling one run of "
@@ -86,10 +95,11 @@ def _search_one(
             "runs": len(runs),
             **outcome,
             "qubits": max(record.qubits for record in counts),
-            "mean_cycles": rounds.mean_cost({record.layers: record.cycles for record in counts}),
+            "mean_cycles": rounds.mean_cost(counts, "cycles"),
             "note": "; ".join(_caveats(simulator, runs)) or None,
             "bias": bias,
             "seed": seed,
+            "time_limit": time_limit,
         }
 
 

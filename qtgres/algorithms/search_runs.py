@@ -20,8 +20,8 @@ MAX_WORK_PER_RUN = 10**12
 _Z_95 = 1.959964
 
 
-def parse_runs(runs: object) -> int | None:
-    return None if runs is None else parse_integer(runs, "runs", 1, MAX_RUNS)
+def parse_runs(runs: object, fewest: int) -> int | None:
+    return None if runs is None else parse_integer(runs, "runs", fewest, MAX_RUNS)
 
 
 def affordable_runs(simulator: SearchSimulator) -> int:

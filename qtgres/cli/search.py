@@ -12,11 +12,6 @@ from qtgres.algorithms.search_runs import DEFAULT_RUNS
 from qtgres.cli.options import add_instances, add_options
 from qtgres.cli.output import add_output, report
 
-RUNS_HELP = (
-    "N",
-    f"seeded runs of the search (default: {DEFAULT_RUNS}, and fewer where they must be sampled)",
-)
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instances(parser)
@@ -25,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser,
         search,
         design=("LIST", "paper, compact or shallow: the circuits counted (default: compact)"),
-        runs=RUNS_HELP,
+        runs=("N", f"seeded runs (default: {DEFAULT_RUNS}, and fewer where they must be sampled)"),
         bias=("B", "the QTG's bias towards the incumbent (default: n / 4)"),
     )
 
