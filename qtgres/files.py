@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import uuid
 from pathlib import Path
 
@@ -32,6 +33,14 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         raise
     except OSError as error:
         raise QtgresError(f"cannot write {path}: {error.strerror}.") from error
+
+
+def write_output(path: PathLike, text: str) -> None:
+    """As `write_atomically`, but `-` is standard output."""
+    if path == "-":
+        sys.stdout.write(text)
+    else:
+        write_atomically(path, text)
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -1,5 +1,8 @@
 """The instances that a command runs on, and the fields that name them in a record."""
 
+from collections.abc import Mapping
+from typing import Any, cast
+
 from qtgres.algorithms.options import ReadOptions
 from qtgres.knapsack.problem import Knapsack
 from qtgres.knapsack.sources import Instances, load_all
@@ -7,13 +10,13 @@ from qtgres.records import Value
 from qtgres.version import __version__
 
 
+def read_options(options: Mapping[str, Any]) -> ReadOptions:
+    """Those of a command's options that say how to read a file."""
+    return cast(ReadOptions, {name: options.get(name) for name in ReadOptions.__annotations__})
+
+
 def read_instances(instances: Instances, options: ReadOptions) -> list[Knapsack]:
-    return load_all(
-        instances,
-        capacity=options.get("capacity"),
-        input_format=options.get("input_format"),
-        columns=options.get("columns"),
-    )
+    return load_all(instances, **read_options(options))
 
 
 def record_of(problem: Knapsack, fields: dict[str, Value]) -> dict[str, Value]:

@@ -111,6 +111,12 @@ def parse_choices(value: object, known: Collection[str], option: str) -> tuple[s
     return tuple(dict.fromkeys(parse_choice(entry, known, option) for entry in entries))
 
 
+def parse_switch(value: object, option: str) -> bool:
+    if value not in (True, False):
+        raise QtgresError(f"{flag(option)} must be true or false, not {value!r}.")
+    return bool(value)
+
+
 def parse_real(value: Any, option: str, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number from `low` to `high`, both included."""
     try:

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from qtgres.algorithms.options import Names, TuningOptions, parse_choices
+from qtgres.algorithms.options import Angles, Names, TuningOptions, parse_choices
 from qtgres.algorithms.tuning import Tuning
 from qtgres.errors import QtgresError
 from qtgres.knapsack.ordered import OrderedKnapsack
@@ -47,8 +47,17 @@ class Algorithm:
     def default_design(self) -> str | None:
         return "compact" if "compact" in self.circuits else next(iter(self.circuits), None)
 
+    @property
+    def on_tree(self) -> bool:
+        """Whether it starts from the QTG's state, and mixes about it."""
+        return "bias" in self.settings
+
     def tuning(self, problem: OrderedKnapsack, options: TuningOptions) -> Tuning:
         return Tuning.resolve(problem, options, self.default_bias(len(problem)))
+
+    def require_angles_apply(self, angles: Angles | None) -> None:
+        if angles is not None and self.model is None:
+            raise QtgresError(f"{self.name} has no angles. Give --layers, not --gamma and --beta.")
 
     def setting_fields(self, tuning: Tuning) -> dict[str, Value]:
         return {name: getattr(tuning, name) for name in self.settings}
@@ -104,9 +113,21 @@ ALGORITHMS = {
 
 DESIGNS = tuple(dict.fromkeys(d for algorithm in ALGORITHMS.values() for d in algorithm.designs))
 
+CLIFFORD_T = "clifford-t"
+GATE_SETS = ("native", "two-qubit", "cz", CLIFFORD_T)
+"""The keys of `compilation.gate_sets.RULES`, for commands that must not import it."""
+
 
 def select_algorithms(names: Names) -> list[Algorithm]:
     return [ALGORITHMS[name] for name in parse_choices(names, ALGORITHMS, "algorithm")]
+
+
+def select_gate_sets(names: Names, processor: str | None = None) -> tuple[str, ...]:
+    """A processor brings its own gates, to which the native circuit is compiled."""
+    gate_sets = parse_choices(names, GATE_SETS, "gateset")
+    if processor is not None and gate_sets not in (("native",), ("cz",)):
+        raise QtgresError("--processor compiles to the device's own gates. Leave out --gateset.")
+    return gate_sets
 
 
 def select_designs(

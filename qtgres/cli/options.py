@@ -18,7 +18,7 @@ _HELP: dict[str, tuple[str | None, str]] = {
         "qtg, copula, hourglass or search (circuits); grover, penalty or indicator (no circuit)",
     ),
     "design": ("LIST", "paper, compact or shallow (circuits); published (the paper's formulas)"),
-    "gateset": ("LIST", "native, two-qubit, cz or clifford-t"),
+    "gateset": ("LIST", "native (the default), two-qubit, cz or clifford-t"),
     "layers": ("LIST", "depths with ranges, such as 1,2,5-10; 0 is the initial state (default: 1)"),
     "gamma": ("G1,G2,...", "phase angles in radians, one for each layer"),
     "beta": ("B1,B2,...", "mixer angles in radians, one for each layer"),

@@ -1,12 +1,11 @@
 """Where a command's records go, and in which format."""
 
 import argparse
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
 from qtgres.cli.options import given_options
-from qtgres.files import require_writable, write_atomically
+from qtgres.files import require_writable, write_output
 from qtgres.records import Results
 from qtgres.reports.formats import FORMATS, render
 
@@ -25,10 +24,7 @@ def emit(results: Results, arguments: argparse.Namespace) -> None:
     output = getattr(arguments, "output", "-")
     implied = _FORMAT_OF_SUFFIX.get(Path(output).suffix.lower(), "table")
     text = render(results, getattr(arguments, "format", implied))
-    if output == "-":
-        sys.stdout.write(text)
-    else:
-        write_atomically(output, text)
+    write_output(output, text)
 
 
 def report(function: Callable[..., Results], arguments: argparse.Namespace) -> Results:

@@ -31,13 +31,13 @@ def qsim_options() -> qsimcirq.QSimOptions:
     )
 
 
-def _on_cirq(circuit: cirq.Circuit) -> np.ndarray:
+def _on_cirq(circuit: cirq.Circuit, seed: int) -> np.ndarray:
     import cirq
 
-    return cirq.Simulator(dtype=np.complex128).simulate(circuit).final_state_vector
+    return cirq.Simulator(dtype=np.complex128, seed=seed % 2**32).simulate(circuit).final_state_vector
 
 
-def _on_qsim(circuit: cirq.Circuit) -> np.ndarray:
+def _on_qsim(circuit: cirq.Circuit, seed: int) -> np.ndarray:
     import qsimcirq
 
     _, state, _ = qsimcirq.QSimSimulator(qsim_options()).simulate_into_1d_array(circuit)
@@ -46,7 +46,7 @@ def _on_qsim(circuit: cirq.Circuit) -> np.ndarray:
 
 @attrs.frozen
 class _Simulator:
-    run: Callable[[cirq.Circuit], np.ndarray]
+    run: Callable[[cirq.Circuit, int], np.ndarray]
     bytes_per_amplitude: int  # With the simulator's buffers, and the probabilities read from it.
 
 
@@ -68,8 +68,8 @@ def require_state_fits(qubits: int, backend: str, alternative: str = "Use fewer 
     )
 
 
-def final_state(circuit: cirq.Circuit, backend: str) -> np.ndarray:
-    """The amplitudes of a circuit that is unitary up to its final measurement, just before it.
+def final_state(circuit: cirq.Circuit, backend: str, seed: int = 0) -> np.ndarray:
+    """The amplitudes just before the final measurement. Only Cirq follows earlier ones.
 
     The qubits are in sorted order, the first being the index's most significant bit. Cirq runs
     in double precision, and qsim in single.
@@ -79,11 +79,12 @@ def final_state(circuit: cirq.Circuit, backend: str) -> np.ndarray:
     qubits = sorted(circuit.all_qubits())
     require_state_fits(len(qubits), backend)
     # The identities keep the qubits that only the measurement touches.
-    unitary = cirq.Circuit(
+    last = final_measurement(circuit) if circuit.has_measurements() else None
+    unmeasured = cirq.Circuit(
         cirq.Moment(cirq.I.on_each(qubits)),
-        (cirq.Moment(op for op in moment if not cirq.is_measurement(op)) for moment in circuit),
+        (cirq.Moment(op for op in moment if op is not last) for moment in circuit),
     )
-    return DENSE_BACKENDS[backend].run(unitary)
+    return DENSE_BACKENDS[backend].run(unmeasured, seed)
 
 
 def final_measurement(circuit: cirq.Circuit) -> cirq.Operation:

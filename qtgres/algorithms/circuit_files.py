@@ -1,0 +1,85 @@
+"""The files that a circuit can be saved as."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import attrs
+
+from qtgres.algorithms.blueprint import Blueprint
+from qtgres.algorithms.options import Angles
+from qtgres.errors import QtgresError
+from qtgres.files import PathLike
+
+if TYPE_CHECKING:
+    import cirq
+
+    from qtgres.compilation.flat_circuit import FlatCircuit
+
+    GateList = Callable[[], FlatCircuit] | None
+    """Gives the circuit's gate list, unless it has been routed."""
+
+_MAX_DIAGRAM_CELLS = 500_000
+
+
+def _json(circuit: cirq.Circuit, gate_list: GateList) -> str:
+    import cirq
+
+    return f"{cirq.to_json(circuit, indent=None, separators=(',', ':'))}\n"
+
+
+def _qasm(circuit: cirq.Circuit, gate_list: GateList) -> str:
+    from qtgres.compilation.qasm import to_qasm
+
+    return circuit.to_qasm(precision=17) if gate_list is None else to_qasm(gate_list())
+
+
+def _text(circuit: cirq.Circuit, gate_list: GateList) -> str:
+    return f"{circuit.to_text_diagram()}\n"
+
+
+def _svg(circuit: cirq.Circuit, gate_list: GateList) -> str:
+    from cirq.contrib.svg import circuit_to_svg
+
+    return f"{circuit_to_svg(circuit)}\n"
+
+
+@attrs.frozen
+class CircuitFormat:
+    render: Callable[[cirq.Circuit, GateList], str]
+    holds_symbols: bool = True
+    max_cells: float = math.inf
+
+    def require_possible(
+        self, blueprint: Blueprint, layers: int, angles: Angles | None, gate_set: str
+    ) -> None:
+        if layers and angles is None and blueprint.algorithm.model and not self.holds_symbols:
+            raise QtgresError(
+                "OpenQASM 2 has no symbols. Give the angles with --gamma and --beta "
+                "(`qtgres simulate` finds good ones), or save as .json, which keeps symbols."
+            )
+        counts = blueprint.counts(layers, gate_set)
+        if counts.gates and counts.qubits * counts.gates > self.max_cells:
+            raise QtgresError(
+                f"{counts.gates:,} gates on {counts.qubits:,} qubits are too many to draw: their "
+                f"product may be {self.max_cells:,}. Use --output with a .json or .qasm file."
+            )
+
+
+_FORMATS = {
+    ".json": CircuitFormat(_json),
+    ".qasm": CircuitFormat(_qasm, holds_symbols=False),
+    ".svg": CircuitFormat(_svg, max_cells=_MAX_DIAGRAM_CELLS),
+    ".txt": CircuitFormat(_text, max_cells=_MAX_DIAGRAM_CELLS),
+}
+
+
+def circuit_format(path: PathLike) -> CircuitFormat:
+    """By the file's ending. `-` is a text diagram on standard output."""
+    ending = ".txt" if path == "-" else Path(path).suffix.lower()
+    if ending not in _FORMATS:
+        raise QtgresError(f"cannot tell what to write to {path}: end it in {', '.join(_FORMATS)}.")
+    return _FORMATS[ending]

@@ -1,0 +1,100 @@
+"""The `compact` design: one register, and one ripple addition for each item."""
+
+import itertools
+from collections.abc import Sequence
+
+import attrs
+from qualtran import Side
+
+from qtgres.bloqs.base import Port, WiredBloq
+from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.coin_form import Decoder
+from qtgres.bloqs.gates import Op, Part
+from qtgres.bloqs.ripple import SelectAdd, select_xor
+from qtgres.bloqs.wiring import Tap, Wires, Wiring
+
+
+def accumulate(w: Wiring, total: Wires, terms: Sequence[tuple[int, int]], lend: Wires = ()) -> None:
+    """Add each (constant, control) to a register that starts at zero, modulo its size.
+
+    The least go first, so that most additions meet only the register's low bits.
+    """
+    terms = sorted(term for term in terms if term[0])
+    bounds = itertools.accumulate(constant for constant, _ in terms)
+    for position, ((constant, control), bound) in enumerate(zip(terms, bounds, strict=True)):
+        low = total[-bound.bit_length() :]
+        if position:
+            w.add(SelectAdd(len(low), constant), control=[control], x=low, lend=lend, part=w.part)
+        else:
+            select_xor(w, low, control, constant)
+
+
+@attrs.frozen(cache_hash=True)
+class RippleSum(WiredBloq):
+    """The sum of the `constants` whose `terms` are 1, modulo 2^bits, by one addition each.
+
+    Registers:
+        terms: One qubit for each constant.
+        total [right]: The sum.
+    """
+
+    constants: tuple[int, ...] = attrs.field(converter=tuple)
+    bits: int = attrs.field(validator=at_least(1))
+    part = Part.PROFIT_SUM
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("terms", len(self.constants)), Port("total", self.bits, Side.RIGHT)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        terms = list(zip(self.constants, registers["terms"], strict=True))
+        accumulate(w, registers["total"], terms)
+
+
+@attrs.frozen(cache_hash=True)
+class CompactDecoder(Decoder):
+    """A `Decoder` on the fewest qubits, which compares and subtracts as non-restoring division does.
+
+    Before an item is decided, the register already holds the weight packed plus the item's,
+    offset so that its top bit means "too heavy". One addition then takes that weight out again
+    unless the item was taken, and puts in the next item's.
+    """
+
+    part = Part.ADDERS
+    spends_qubits = False
+
+    @property
+    def reflection_ancillas(self) -> int:
+        """As many as its own registers and carries, which are clean by then."""
+        contested = len(self.roles.contested)
+        return contested + 2 * self.garbage_size - 4 if contested else 0
+
+    @property
+    def garbage_size(self) -> int:
+        return self.capacity.bit_length() + 1
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        coins, taken, load = registers["coins"], registers["taken"], registers["garbage"]
+        if not taken:
+            return
+        sure, contested = self.roles.sure, self.roles.contested
+        weights = self.weights(contested)
+        *lighter, (heaviest, coin) = sorted(
+            zip(self.weights(sure), (coins[item] for item in sure), strict=True)
+        )
+        accumulate(w, load, lighter, lend=taken[: len(load)])
+        first = 2 ** (len(load) - 1) - 1 - self.capacity + weights[0]
+        if lighter:
+            adder = SelectAdd(len(load), first + heaviest, first)
+            w.add(adder, control=[coin], x=load, lend=taken[: len(load)])
+        else:
+            select_xor(w, load, coin, first + heaviest, first)
+        w.tap(Tap("weight", load, self.roles.unit))
+        w.part = Part.DECISIONS
+        for position, item in enumerate(contested):
+            w.gate(Op.AND, taken[position], coins[item], ~load[0])
+            if position + 1 < len(contested):
+                own, following = weights[position : position + 2]
+                adder = SelectAdd(len(load), following, following - own)
+                control, undecided = [taken[position]], taken[position + 1 :][: len(load)]
+                w.add(adder, control=control, x=load, lend=undecided, part=Part.COMPARATORS)

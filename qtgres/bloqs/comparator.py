@@ -1,0 +1,89 @@
+"""Comparison with a constant, on a ripple chain of temporary ANDs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import attrs
+from qualtran import Side
+
+from qtgres.bloqs.base import Port, WiredBloq
+from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.gates import Op, Part
+from qtgres.bloqs.wiring import Literal, Wires, Wiring, flipped
+from qtgres.knapsack.bits import trailing_zeros
+
+
+@attrs.frozen(cache_hash=True)
+class BorrowChain(WiredBloq):
+    """The borrows of x - `constant`, for 0 < `constant` < 2^bits: a comparator with its garbage.
+
+    It takes one AND for each bit above the constant's lowest set bit. `less` names the qubit
+    that holds the answer; apply the adjoint once that has been used.
+
+    Registers:
+        x: The number to compare.
+        borrows [right]: One qubit for each AND.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    constant: int = attrs.field(validator=at_least(1))
+    part = Part.COMPARATORS
+
+    @property
+    def length(self) -> int:
+        return self.bits - 1 - trailing_zeros(self.constant)
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("x", self.bits), Port("borrows", self.length, Side.RIGHT)]
+
+    def less(self, x: Wires, borrows: Wires) -> Literal:
+        """The control that fires where x < `constant`."""
+        return flipped(borrows[-1], self.constant >> (self.bits - 1)) if borrows else ~x[0]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        x = registers["x"][::-1]
+        lowest = trailing_zeros(self.constant)
+        borrow = ~x[lowest]
+        for bit, target in enumerate(registers["borrows"], start=lowest + 1):
+            # Against a 0 the borrow goes on only if x has 0; against a 1 it stops only at a 1.
+            is_set = self.constant >> bit & 1
+            w.gate(Op.AND, target, flipped(~x[bit], is_set), flipped(borrow, is_set))
+            borrow = flipped(target, is_set)
+
+
+@contextmanager
+def below(w: Wiring, x: Wires, constant: int, part: Part | None = None) -> Iterator[Literal]:
+    """Holds, for the gates recorded inside, a control that fires where x < `constant`."""
+    chain = BorrowChain(len(x), constant)
+    with w.computed(chain, part=part, x=x) as made:
+        yield chain.less(x, made["borrows"])
+
+
+@attrs.frozen(cache_hash=True)
+class LessThan(WiredBloq):
+    """Flips `target` where x < `constant`.
+
+    Registers:
+        x: The number to compare.
+        target: One qubit.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    constant: int
+    part = Part.COMPARATORS
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("x", self.bits), Port("target", 1)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        (target,) = registers["target"]
+        if self.constant >= 2**self.bits:
+            w.x(target)
+        elif self.constant > 0:
+            with below(w, registers["x"], self.constant) as less:
+                w.x(target, less)
+
+    def on_classical_vals(self, **values: int) -> dict[str, int]:  # type: ignore[override]
+        return {"x": values["x"], "target": values["target"] ^ int(values["x"] < self.constant)}

@@ -1,0 +1,108 @@
+"""A wiring as a Qualtran composite bloq, with its splits, joins, allocations and frees."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qualtran import Bloq, BloqBuilder, CtrlSpec, QBit, QUInt, Side, SoquetT
+from qualtran.bloqs.basic_gates import Hadamard, Ry, Rz, XGate, ZPowGate
+from qualtran.bloqs.mcmt import And
+
+from qtgres.bloqs.gates import Gate, Op
+from qtgres.bloqs.wiring import Call, Row, Wires
+
+if TYPE_CHECKING:
+    from qtgres.bloqs.base import WiredBloq
+
+_UNCONTROLLED: dict[Op, Callable[[Any], Bloq]] = {
+    Op.X: lambda angle: XGate(),
+    Op.H: lambda angle: Hadamard(),
+    Op.PHASE: lambda angle: ZPowGate(angle.exponent),
+    Op.RY: lambda angle: Ry(angle.radians),
+    Op.RZ: lambda angle: Rz(angle.radians),
+}
+
+
+def leaf_bloq(gate: Gate) -> Bloq:
+    """Qualtran's own bloq for a native gate."""
+    values = [int(value) for value in gate.controls]
+    if gate.op in (Op.AND, Op.ERASE_AND):
+        return And(values[0], values[1], uncompute=gate.op is Op.ERASE_AND)
+    bloq = _UNCONTROLLED[gate.op](gate.angle)
+    if values:
+        return bloq.controlled(CtrlSpec(cvs=values if len(values) > 1 else values[0]))
+    return bloq
+
+
+def build_composite(
+    bloq: WiredBloq, bb: BloqBuilder, soquets: dict[str, SoquetT]
+) -> dict[str, SoquetT]:
+    qubits, registers = _Qubits(bb), bloq.registers()
+    for name, soquet in soquets.items():
+        qubits.put(registers[name], soquet)
+    for step in bloq.wiring().steps:
+        if isinstance(step, Call):
+            _add_call(qubits, step)
+        elif isinstance(step, list):
+            for row in step:
+                _add_gate(qubits, row)
+    outputs = {reg.name: qubits.take(registers[reg.name]) for reg in bloq.signature.rights()}
+    qubits.release(list(qubits.live))
+    return outputs
+
+
+class _Qubits:
+    """The soquet on each live wire. A wire that is not live is zero, and allocated when used."""
+
+    def __init__(self, bb: BloqBuilder) -> None:
+        self.bb = bb
+        self.live: dict[int, Any] = {}
+
+    def take_bits(self, wires: Wires) -> list[Any]:
+        return [
+            self.live.pop(wire) if wire in self.live else self.bb.allocate(dtype=QBit())
+            for wire in wires
+        ]
+
+    def take(self, wires: Wires) -> SoquetT:
+        bits = self.take_bits(wires)
+        return bits[0] if len(bits) == 1 else self.bb.join(np.array(bits), QUInt(len(bits)))
+
+    def put(self, wires: Wires, soquet: Any) -> None:
+        bits = [soquet] if len(wires) == 1 else self.bb.split(soquet)
+        self.live.update(zip(wires, bits, strict=True))
+
+    def release(self, wires: Wires) -> None:
+        for wire in wires:
+            if wire in self.live:
+                self.bb.free(self.live.pop(wire))
+
+
+def _add_call(qubits: _Qubits, call: Call) -> None:
+    wires, inputs = call.registers(), {}
+    for register in call.bloq.signature:
+        if register.side is Side.RIGHT:
+            qubits.release(wires[register.name])
+        else:
+            inputs[register.name] = qubits.take(wires[register.name])
+    for name, soquet in qubits.bb.add_d(call.bloq, **inputs).items():
+        qubits.put(wires[name], soquet)
+
+
+def _add_gate(qubits: _Qubits, row: Row) -> None:
+    """Every leaf bloq has its controls first and its target last, in registers of single bits."""
+    gate, _, target, *controls = row
+    leaf, wires = leaf_bloq(gate), [*controls[: len(gate.controls)], target]
+    if gate.op is Op.AND:
+        qubits.release([target])
+    bits = iter(qubits.take_bits(wires[:-1] if gate.op is Op.AND else wires))
+    inputs = {
+        register.name: np.array([next(bits) for _ in range(register.total_bits())])
+        if register.shape
+        else next(bits)
+        for register in leaf.signature.lefts()
+    }
+    outputs = [bit for soquet in qubits.bb.add_t(leaf, **inputs) for bit in np.ravel(soquet)]
+    qubits.live.update(zip(wires, outputs, strict=False))

@@ -1,0 +1,90 @@
+"""The quantum Fourier transform, and Draper's addition of a constant (quant-ph/0008033)."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from qtgres.bloqs.base import Port, WiredBloq
+from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.gates import Angle, Op, Part
+from qtgres.bloqs.wiring import Wires, Wiring
+
+
+@attrs.frozen(cache_hash=True)
+class QFT(WiredBloq):
+    """The quantum Fourier transform in 2·bits - 1 cycles, without the final swaps.
+
+    The qubit that held bit k of x ends as |0> + exp(2πi·x / 2^(k+1)) |1>.
+
+    Registers:
+        x: The number to transform.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    part = Part.QFT
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("x", self.bits)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        x = registers["x"]
+        angles = [Angle.dyadic(1, distance + 2) for distance in range(self.bits)]
+        for position, target in enumerate(x):
+            w.gate(Op.H, target)
+            for angle, control in zip(angles, x[position + 1 :], strict=False):
+                w.phase(angle, target, control)
+
+
+@attrs.frozen(cache_hash=True)
+class FourierAdd(WiredBloq):
+    """Adds `constant` modulo 2^bits, if `control` is 1, to a register that `QFT` has transformed.
+
+    A trailing zero of the constant needs no rotation.
+
+    Registers:
+        control: One qubit.
+        x: The transformed number.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    constant: int
+    part = Part.ADDERS
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("control", 1), Port("x", self.bits)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        (control,) = registers["control"]
+        for position, wire in enumerate(registers["x"]):
+            w.phase(Angle.dyadic(self.constant, self.bits - position), wire, control)
+
+
+@attrs.frozen(cache_hash=True)
+class QFTAdd(WiredBloq):
+    """Adds `constant` modulo 2^bits if `control` is 1: `QFT`, `FourierAdd`, and `QFT` undone.
+
+    With a negative constant, or as its adjoint, it is the subtractor of eq. 2.
+
+    Registers:
+        control: One qubit.
+        x: The number to add to.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    constant: int
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("control", 1), Port("x", self.bits)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        control, x = registers["control"], registers["x"]
+        w.add(QFT(self.bits), x=x)
+        w.add(FourierAdd(self.bits, self.constant), control=control, x=x)
+        w.add(QFT(self.bits).adjoint(), x=x)
+
+    def on_classical_vals(self, **values: int) -> dict[str, int]:  # type: ignore[override]
+        total = int(values["x"]) + int(values["control"]) * self.constant
+        return {"control": values["control"], "x": total % 2**self.bits}

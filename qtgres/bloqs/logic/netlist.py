@@ -1,0 +1,67 @@
+"""A Boolean circuit whose every node is one reversible gate: base ⊕ left·right."""
+
+from qtgres.bloqs.gates import Part
+
+Signal = int
+"""Twice a node's number, plus 1 to negate it. So `signal ^ 1` is "not"."""
+
+FALSE: Signal = 0
+TRUE: Signal = 1
+
+
+class Netlist:
+    """Builds nodes in topological order. Constants fold, and equal nodes are built once.
+
+    A node is an AND where its base is `FALSE`, and an XOR where its left is `TRUE`.
+
+    Attributes:
+        nodes: The (base, left, right) of each. Node 0 is `FALSE`, and the inputs follow it.
+        depths: How many gates lie before each node's value, were fan-out free.
+        part: What the nodes built next are for.
+    """
+
+    def __init__(self, inputs: int) -> None:
+        self.inputs = [2 * node for node in range(1, inputs + 1)]
+        self.nodes = [(FALSE, FALSE, FALSE)] * (inputs + 1)
+        self.part = Part.ADDERS
+        self.parts = [self.part] * (inputs + 1)
+        self.depths = [0] * (inputs + 1)
+        self._built: dict[tuple[Signal, Signal, Signal], Signal] = {}
+
+    def both(self, left: Signal, right: Signal) -> Signal:
+        return self.xor_and(FALSE, left, right)
+
+    def xor(self, base: Signal, other: Signal) -> Signal:
+        """The result takes over the qubit of `base`, unless that is still needed."""
+        if base <= TRUE or other <= TRUE:
+            return base ^ other
+        if base >> 1 == other >> 1:
+            return base ^ other
+        return self._node(base & ~1, TRUE, other & ~1) ^ (base ^ other) & 1
+
+    def xor_and(self, base: Signal, left: Signal, right: Signal) -> Signal:
+        if left > right:
+            left, right = right, left
+        if left == FALSE or left == right ^ 1:
+            return base
+        if left in (TRUE, right):
+            return self.xor(base, right)
+        if base >> 1 == left >> 1:  # a ⊕ a·b is a·¬b.
+            return self.both(left, right ^ 1) ^ base ^ left
+        if base >> 1 == right >> 1:
+            return self.both(right, left ^ 1) ^ base ^ right
+        return self._node(base & ~1, left, right) ^ base & 1
+
+    def depth(self, signal: Signal) -> int:
+        return self.depths[signal >> 1]
+
+    def _node(self, base: Signal, left: Signal, right: Signal) -> Signal:
+        key = base, left, right
+        signal = self._built.get(key)
+        if signal is None:
+            depths = self.depths
+            signal = self._built[key] = 2 * len(depths)
+            depths.append(1 + max(depths[base >> 1], depths[left >> 1], depths[right >> 1]))
+            self.nodes.append(key)
+            self.parts.append(self.part)
+        return signal

@@ -1,0 +1,102 @@
+"""The search's oracle, which flips the sign of every solution whose profit beats a threshold."""
+
+from collections.abc import Sequence
+
+import attrs
+import sympy
+
+from qtgres.bloqs.base import Port, WiredBloq
+from qtgres.bloqs.coin_form import Decoder, decoded
+from qtgres.bloqs.compact import RippleSum
+from qtgres.bloqs.shallow import TreeSum
+from qtgres.bloqs.comparator import below
+from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.gates import Angle, Part
+from qtgres.bloqs.logic.arithmetic import Comparisons
+from qtgres.bloqs.logic.bloq import LogicBloq
+from qtgres.bloqs.logic.netlist import Netlist, Signal
+from qtgres.bloqs.phases import phase_where
+from qtgres.bloqs.wiring import Tap, Wires, Wiring
+from qtgres.knapsack.roles import profit_bits
+
+_SIGN_FLIP = Angle.of(sympy.pi)
+
+
+@attrs.frozen(cache_hash=True)
+class ThresholdOracle(WiredBloq):
+    """Multiplies by -1 where `profit` is above `threshold`.
+
+    Args:
+        shallow: Whether to compare in a tree, on more qubits, or along a ripple chain.
+
+    Registers:
+        profit: The number to test.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    threshold: int = attrs.field(validator=at_least(0))
+    shallow: bool = attrs.field(default=False, kw_only=True)
+    part = Part.ORACLE
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("profit", self.bits)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        profit, least = registers["profit"], self.threshold + 1
+        if least >= 2**self.bits:
+            return
+        if self.shallow:
+            with w.computed(_AtLeast(self.bits, least), x=profit) as marked:
+                phase_where(w, _SIGN_FLIP, marked["answer"][0])
+        else:
+            with below(w, profit, least, part=Part.ORACLE) as less:
+                phase_where(w, _SIGN_FLIP, ~less)
+
+
+@attrs.frozen(cache_hash=True)
+class _AtLeast(LogicBloq):
+    bits: int
+    constant: int
+
+    @property
+    def inputs(self) -> dict[str, int]:
+        return {"x": self.bits}
+
+    def logic(self, net: Netlist, **inputs: list[Signal]) -> dict[str, list[Signal]]:
+        net.part = Part.ORACLE
+        return {"answer": [Comparisons(net, inputs["x"]).at_least(self.constant)]}
+
+
+@attrs.frozen(cache_hash=True)
+class CoinOracle(WiredBloq):
+    """Multiplies by -1 where the decoded items' profit is above `threshold`.
+
+    Args:
+        threshold: In the integers of `Knapsack.ordered`.
+
+    Registers:
+        coins: One qubit for each item, in processing order.
+    """
+
+    decoder: Decoder
+    threshold: int = attrs.field(validator=at_least(0))
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return self.decoder.ports[:1]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        problem, bits = self.decoder.problem, profit_bits(self.decoder.problem)
+        if self.threshold + 1 >= 2**bits or not self.decoder.roles.possible:
+            return
+        with decoded(w, self.decoder, registers["coins"]) as wire_of_item:
+            profits = tuple(problem.profits[item] for item in wire_of_item)
+            shallow = self.decoder.spends_qubits
+            adder = TreeSum(profits, bits) if shallow else RippleSum(profits, bits)
+            terms = list(wire_of_item.values())
+            with w.computed(adder, part=Part.PROFIT_SUM, terms=terms) as sums:
+                tap = Tap("profit", sums["total"])
+                w.tap(tap)
+                w.add(ThresholdOracle(bits, self.threshold, shallow=shallow), profit=tap.wires)
+                w.tap(tap._replace(unit=-1))

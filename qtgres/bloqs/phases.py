@@ -1,0 +1,117 @@
+"""Diagonal gates: the phase on the all-zero state, and the phase separator."""
+
+from collections import deque
+from collections.abc import Sequence
+
+import attrs
+import sympy
+
+from qtgres.bloqs.base import Port, WiredBloq
+from qtgres.bloqs.fields import at_least, in_processing_order
+from qtgres.bloqs.gates import Angle, Op, Part, Radians
+from qtgres.bloqs.wiring import Literal, Wires, Wiring, wire_of
+from qtgres.knapsack.ordered import OrderedKnapsack
+from qtgres.knapsack.phases import phase_angle
+
+
+def phase_where(w: Wiring, angle: Angle, *literals: Literal) -> None:
+    """A phase on the states where one or two literals hold."""
+    *controls, target = sorted(literals)
+    if target < 0:
+        w.x(~target)
+    w.phase(angle, wire_of(target), *controls)
+    if target < 0:
+        w.x(~target)
+
+
+@attrs.frozen(cache_hash=True)
+class ZeroPhase(WiredBloq):
+    """Multiplies |0...0> by exp(-i·beta): a Toffoli cascade around one phase gate (eq. 30).
+
+    Args:
+        ancillas: How many clean qubits it should make do with; by default bits - 2, for a
+            tree of least depth. With fewer, qubits that have tested zero stand in for clean
+            ones (arXiv:2407.17966): where they are not zero, the outcome is already settled.
+
+    Registers:
+        x: The qubits to test.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    beta: Radians
+    ancillas: int | None = None
+    part = Part.REFLECTION
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("x", self.bits)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        literals = [~wire for wire in registers["x"]]
+        rounds = self.bits.bit_length()
+        allowed = self.bits if self.ancillas is None else max(self.ancillas, rounds + 2)
+        clean = w.scratch(max(min(allowed, self.bits - 2), 0))
+        if len(clean) < self.bits - 2:
+            literals, clean = _test_in_rounds(w, literals, clean[rounds:]), clean[:rounds]
+        last = _conjoin(w, literals, [(Op.AND, wire) for wire in clean], leave=2)
+        cascade = w.rows()
+        phase_where(w, Angle.of(self.beta, -1), *last)
+        w.replay(cascade, inverse=True)
+
+
+def _conjoin(
+    w: Wiring, literals: list[Literal], targets: list[tuple[Op, int]], leave: int
+) -> list[Literal]:
+    """Join literals in pairs, onto the targets, until only `leave` remain."""
+    queue = deque(literals)
+    for op, target in targets[: max(len(literals) - leave, 0)]:
+        w.gate(op, target, queue.popleft(), queue.popleft())
+        queue.append(target)
+    return list(queue)
+
+
+def _test_in_rounds(w: Wiring, zeros: list[Literal], clean: Wires) -> list[Literal]:
+    """A few literals that all hold only where `zeros` all do. Each round doubles the targets."""
+    flags: list[Literal] = []
+    targets = [(Op.AND, wire) for wire in clean]
+    while zeros:
+        group, zeros = zeros[: len(targets) + 1], zeros[len(targets) + 1 :]
+        flags += _conjoin(w, group, targets, leave=1)
+        # Where the flag holds, the group's qubits are 0 and the tree's inner nodes are 1.
+        inner = [wire for _, wire in targets[: len(group) - 2]] if zeros else []
+        for wire in inner:
+            w.x(wire)
+        targets = [(Op.X, wire) for wire in (*map(wire_of, group), *inner)]
+    return flags
+
+
+@attrs.frozen(cache_hash=True)
+class PhaseSeparator(WiredBloq):
+    """exp(-i·gamma·f), eq. 5: one phase gate for each item that has a profit.
+
+    Registers:
+        x: One qubit for each item, in processing order.
+    """
+
+    problem: OrderedKnapsack = attrs.field(converter=in_processing_order)
+    gamma: Radians
+    part = Part.PHASE_SEPARATOR
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("x", len(self.problem))]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        add_profit_phases(w, self.problem, self.gamma, dict(enumerate(registers["x"])))
+
+
+def add_profit_phases(
+    w: Wiring, problem: OrderedKnapsack, gamma: Radians, wire_of_item: dict[int, int]
+) -> None:
+    symbolic = isinstance(gamma, sympy.Expr) and bool(gamma.free_symbols)
+    for item, wire in wire_of_item.items():
+        profit, scale = problem.profits[item], problem.profit_scale
+        if profit and symbolic:
+            w.phase(Angle.of(gamma, -profit / scale), wire)
+        elif profit:
+            w.phase(Angle.of(-phase_angle(float(gamma), profit, scale)), wire)

@@ -1,0 +1,118 @@
+"""Ripple-carry addition, in place, of a constant that one qubit selects."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from qtgres.bloqs.base import Port, WiredBloq
+from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.gates import Op, Part
+from qtgres.bloqs.wiring import Literal, Wires, Wiring, flipped
+from qtgres.knapsack.bits import trailing_zeros
+
+
+def select_xor(w: Wiring, x: Wires, control: int, if_set: int, if_clear: int = 0) -> None:
+    """Flip the bits of the constant that `control` selects: an addition, where x is zero."""
+    for bit, target in enumerate(reversed(x)):
+        if (if_set ^ if_clear) >> bit & 1:
+            w.x(target, flipped(control, if_clear >> bit & 1))
+        elif if_clear >> bit & 1:
+            w.x(target)
+
+
+@attrs.frozen(cache_hash=True)
+class SelectAdd(WiredBloq):
+    """Adds `if_set` where `control` is 1 and `if_clear` where it is 0, modulo 2^bits.
+
+    It costs one AND for each carry. With a for the addend's bit, r for the register's and c for
+    the carry, the next carry c' has c' ⊕ a = (r ⊕ a)(c ⊕ a). Where the two constants differ, a
+    depends on the control, and the carry's qubit holds c ⊕ control in place of c.
+
+    Registers:
+        control: One qubit.
+        x: The number to add to.
+    """
+
+    bits: int = attrs.field(validator=at_least(1))
+    if_set: int
+    if_clear: int = 0
+    part = Part.ADDERS
+
+    @property
+    def ports(self) -> Sequence[Port]:
+        return [Port("control", 1), Port("x", self.bits)]
+
+    def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        either = (self.if_set | self.if_clear) % 2**self.bits
+        if either:
+            lowest = trailing_zeros(either)
+            x = registers["x"][::-1][lowest:]
+            _Ripple(w, registers["control"][0], self.if_set >> lowest, self.if_clear >> lowest).add(x)
+
+    def on_classical_vals(self, **values: int) -> dict[str, int]:  # type: ignore[override]
+        total = int(values["x"]) + (self.if_set if values["control"] else self.if_clear)
+        return {"control": values["control"], "x": total % 2**self.bits}
+
+
+@attrs.frozen
+class _Ripple:
+    """The gates of a `SelectAdd` whose lowest bit is not always 0. Bits count from the lowest."""
+
+    w: Wiring
+    control: int
+    if_set: int
+    if_clear: int
+
+    def add(self, x: Wires) -> None:
+        top = len(x) - 1
+        if top == 0:
+            return self._flip(x[0], self.if_set, self.if_clear)
+        # The carry out of the lowest bit is r·a: where a is always 1, r itself.
+        addend = flipped(self.control, self.if_clear & 1)
+        if top == 1:
+            self.w.x(x[1], x[0], *([addend] if self._varies(0) else []))
+            self._flip(x[1], self.if_set >> 1, self.if_clear >> 1)
+        elif self._varies(0):
+            (carry,) = self.w.scratch(1)
+            self.w.gate(Op.AND, carry, x[0], addend)
+            self._carry_through(x, carry)
+            self.w.gate(Op.ERASE_AND, carry, x[0], addend)
+        else:
+            self._carry_through(x, x[0])
+        self._flip(x[0], self.if_set, self.if_clear)
+
+    def _carry_through(self, x: Wires, first_carry: int) -> None:
+        """Sum bits 1 and up. A bit's sum is formed on the way up, beside the next carry."""
+        w, top = self.w, len(x) - 1
+        carries = dict(enumerate([first_carry, *w.scratch(top - 2), x[top]], start=1))
+        operands: dict[int, tuple[Literal, Literal]] = {}
+        for bit in range(1, top):
+            carry = carries[bit]
+            self._change_form(carry, bit)
+            if self._varies(bit):
+                w.x(x[bit], self.control)
+            below = self.if_clear >> (bit - 1) & 1 if bit > 1 else 0
+            own = self.if_clear >> bit & 1
+            operands[bit] = flipped(x[bit], own), flipped(carry, own ^ below)
+            w.gate(Op.X if bit == top - 1 else Op.AND, carries[bit + 1], *operands[bit])
+            w.x(x[bit], operands[bit][1])
+        self._flip(x[top], *(c >> top ^ c >> (top - 1) for c in (self.if_set, self.if_clear)))
+        for bit in reversed(range(1, top)):
+            own_bit, carry_in = operands[bit]
+            if bit < top - 1:
+                w.gate(Op.ERASE_AND, carries[bit + 1], ~own_bit, carry_in)
+            self._change_form(carries[bit], bit)
+            if self._varies(bit):
+                w.x(x[bit], self.control)
+
+    def _varies(self, bit: int) -> bool:
+        return bool((self.if_set ^ self.if_clear) >> bit & 1)
+
+    def _change_form(self, carry: int, bit: int) -> None:
+        """Switch between c and c ⊕ control, where this bit wants another form than the last."""
+        if self._varies(bit) != (bit > 1 and self._varies(bit - 1)):
+            self.w.x(carry, self.control)
+
+    def _flip(self, target: int, if_set: int, if_clear: int) -> None:
+        """Add the selected constant's lowest bit to `target`, with no carry."""
+        select_xor(self.w, [target], self.control, if_set, if_clear)

@@ -1,0 +1,158 @@
+"""The gate sets, each as a rule that rewrites one gate exactly, up to a global phase."""
+
+from collections.abc import Callable
+
+from qtgres.bloqs.gates import Angle, Gate, Op, Part
+from qtgres.bloqs.wiring import Literal, Row, Wiring, flipped, wire_of
+
+Rule = Callable[[Wiring, Gate, list[Literal]], None]
+"""Records what stands for a gate on target 0, with these controls on wires 1 and 2."""
+
+_TARGET = 0
+_T, _S, _Z = (Angle(half_turns, exact=True) for half_turns in (0.25, 0.5, 1.0))
+
+
+def rewritten(gate: Gate, gate_set: str) -> list[Row]:
+    """A native gate in a gate set, on the wires 0 (its target), 1 and 2 (its controls)."""
+    rows = _apply(_keep, gate, (0, 1, 2))
+    for rule in RULES[gate_set]:
+        rows = [new for row in rows for new in _apply(rule, row[0], row[2:])]
+    return rows
+
+
+def _apply(rule: Rule, gate: Gate, wires: tuple[int, ...]) -> list[Row]:
+    w = Wiring(3, Part.STATE_ROTATIONS)
+    rule(w, gate, [flipped(wire, not value) for wire, value in enumerate(gate.controls, start=1)])
+    return [(new, part, wires[a], wires[b], wires[c]) for new, part, a, b, c in w.rows()]
+
+
+def _keep(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    w.gate(gate.op, _TARGET, *controls, angle=gate.angle)
+
+
+def _toffoli_as_five(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    """Barenco et al., quant-ph/9503016, lemma 6.1."""
+    if not gate.is_toffoli:
+        return _keep(w, gate, controls)
+    first, second = controls
+    w.gate(Op.X_POWER, _TARGET, second, angle=_S)
+    w.x(wire_of(second), first)
+    w.gate(Op.X_POWER, _TARGET, second, angle=_S.times(-1))
+    w.x(wire_of(second), first)
+    w.gate(Op.X_POWER, _TARGET, first, angle=_S)
+
+
+def _sign(*literals: Literal) -> int:
+    """A phase on the parity of wires changes sign with each wire that is read inverted."""
+    return (-1) ** sum(literal < 0 for literal in literals)
+
+
+def _toffoli_as_t(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    """Seven T gates, one on each parity of the three wires, in three layers and six CNOTs."""
+    if not gate.is_toffoli:
+        return _keep(w, gate, controls)
+    (a, b), (first, second), target = (1, 2), controls, _TARGET
+    w.gate(Op.H, target)
+    w.phase(_T.times(_sign(first)), a)
+    w.phase(_T.times(_sign(second)), b)
+    w.phase(_T, target)
+    w.x(b, a)
+    w.x(target, b)
+    w.phase(_T.times(-_sign(first, second)), b)
+    w.phase(_T.times(_sign(first, second)), target)
+    w.x(b, a)
+    w.x(target, a)
+    w.phase(_T.times(-_sign(second)), target)
+    w.x(target, b)
+    w.x(target, a)
+    w.phase(_T.times(-_sign(first)), target)
+    w.x(target, a)
+    w.gate(Op.H, target)
+
+
+def _and_by_measurement(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    """Gidney, arXiv:1709.06648: four T gates to compute an AND, and none to erase it."""
+    if gate.op not in (Op.AND, Op.ERASE_AND):
+        return _keep(w, gate, controls)
+    inverted = [~literal for literal in controls if literal < 0]
+    for wire in inverted:
+        w.x(wire)
+    w.gate(Op.H, _TARGET)
+    if gate.op is Op.ERASE_AND:
+        w.gate(Op.MEASURE, _TARGET)
+        w.gate(Op.CZ_IF_MEASURED, 1, 2, _TARGET)
+        w.gate(Op.X_IF_MEASURED, _TARGET)
+    else:
+        w.phase(_T, _TARGET)
+        for target, control in ((_TARGET, 1), (_TARGET, 2), (1, _TARGET), (2, _TARGET)):
+            w.x(target, control)
+        for wire, sign in ((1, -1), (2, -1), (_TARGET, 1)):
+            w.phase(_T.times(sign), wire)
+        w.x(1, _TARGET)
+        w.x(2, _TARGET)
+        w.gate(Op.H, _TARGET)
+        w.phase(_S, _TARGET)
+    for wire in inverted:
+        w.x(wire)
+
+
+def _and_as_three_cz(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    """Margolus's gate. Its stray sign is on a state that an AND never meets."""
+    if gate.op not in (Op.AND, Op.ERASE_AND):
+        return _keep(w, gate, controls)
+    first, second = controls
+    # Each Ry(π/4) has absorbed the Ry(±π/2) that turn the CZs beside it into CNOTs.
+    for turn, control in ((-0.25, second), (0.25, first), (-0.25, second), (0.25, None)):
+        w.ry(Angle(turn, exact=True), _TARGET)
+        if control is not None:
+            w.phase(_Z, _TARGET, control)
+
+
+def _controls_as_cnots(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    """Leaves CNOT and CZ, closed, as the only controlled gates. Toffolis are gone by now."""
+    if len(controls) != 1:
+        return _keep(w, gate, controls)
+    (control,), angle = controls, gate.angle
+    if angle is None or (gate.op is Op.PHASE and angle.eighths in (4, -4)):
+        # A gate that is its own inverse acts on an open control if it acts once more.
+        w.gate(gate.op, _TARGET, 1, angle=angle)
+        if control < 0:
+            w.gate(gate.op, _TARGET, angle=angle)
+        return
+    if gate.op is Op.PHASE:
+        w.phase(angle.times(_sign(control) / 2), 1)
+    w.gate(gate.op, _TARGET, angle=angle.times(0.5))
+    w.x(_TARGET, 1)
+    w.gate(gate.op, _TARGET, angle=angle.times(-_sign(control) / 2))
+    w.x(_TARGET, 1)
+
+
+def _cnot_as_cz(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    if gate.op is not Op.X or not controls:
+        return _keep(w, gate, controls)
+    w.gate(Op.H, _TARGET)
+    w.phase(_Z, _TARGET, *controls)
+    w.gate(Op.H, _TARGET)
+
+
+def _eighths_as_t(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    """Spells out a rotation by whole eighths of a turn, so that its T gate is a T gate."""
+    eighths = gate.angle and gate.angle.eighths
+    if controls or eighths is None:
+        return _keep(w, gate, controls)
+    if gate.op is Op.RY:
+        w.phase(_S.times(-1), _TARGET)
+        w.gate(Op.H, _TARGET)
+    for step in ((), (1,), (2,), (2, 1), (4,), (-2, -1), (-2,), (-1,))[eighths % 8]:
+        w.phase(_T.times(step), _TARGET)
+    if gate.op is Op.RY:
+        w.gate(Op.H, _TARGET)
+        w.phase(_S, _TARGET)
+
+
+RULES: dict[str, tuple[Rule, ...]] = {
+    "native": (),
+    "two-qubit": (_toffoli_as_five,),
+    "cz": (_and_as_three_cz, _toffoli_as_t, _controls_as_cnots, _cnot_as_cz),
+    "clifford-t": (_and_by_measurement, _toffoli_as_t, _controls_as_cnots, _eighths_as_t),
+}

@@ -1,0 +1,145 @@
+"""Counting a layered circuit at any depth, from the gates of its preparation and of one layer."""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qtgres.bloqs.gates import Gate, Part
+from qtgres.bloqs.layered import Layered
+from qtgres.compilation.flattening import KIND, PART, WIRES, Block, Flattener, GateArray
+from qtgres.compilation.lowering import Lowering, generic
+from qtgres.costs.clocks import NUMBA_PAYS_FROM, Clocks, PartClocks
+from qtgres.costs.counts import Counts
+
+_KEPT_GATES = 2**22  # A longer section is streamed again each time, to bound the memory.
+
+
+class _Section:
+    """The preparation or the layer: its native gates, their tally and the wires they touch."""
+
+    def __init__(self, block: Block, width: int, kinds: int) -> None:
+        self._block = block
+        self._kept = list(block.batches()) if block.size <= _KEPT_GATES else None
+        self.tally = np.zeros((len(Part), kinds), dtype=np.int64)
+        self.touched = np.zeros(width, dtype=bool)
+        for batch in self.batches():
+            cells = np.bincount(batch[PART] * kinds + batch[KIND], minlength=self.tally.size)
+            self.tally += cells.reshape(self.tally.shape)
+            self.touched[batch[WIRES]] = True
+
+    def batches(self) -> Iterable[GateArray]:
+        return self._block.batches() if self._kept is None else self._kept
+
+
+class Census:
+    """The native gates of an algorithm, from which its costs follow in every gate set.
+
+    Args:
+        bloq: With one layer, which stands for all, or with none.
+    """
+
+    def __init__(self, bloq: Layered) -> None:
+        flattener = Flattener(generic)
+        start = flattener.block(bloq.preparation)
+        layer = flattener.block(bloq.layer(0)) if bloq.depth else Block(0, 0, ())
+        self.gates = flattener.table.gates
+        self.width = max(start.width, layer.width)
+        self.start, self.layer = (_Section(b, self.width, len(self.gates)) for b in (start, layer))
+        self._measured = np.arange(self.width) < bloq.ports[0].size
+
+    def qubits(self, layers: int) -> int:
+        return int((self._measured | self.start.touched | self.layer.touched & (layers > 0)).sum())
+
+    def total(self, per_gate: Any, layers: int, part: Part | None = None) -> int:
+        """The sum over the circuit, or over one part, of a number for each kind of gate."""
+        rows = slice(None) if part is None else part
+        start, layer = (int((s.tally[rows] * per_gate).sum()) for s in (self.start, self.layer))
+        return start + layers * layer
+
+    def flags(self, counted: Callable[[Gate], bool]) -> list[bool]:
+        return [counted(gate) for gate in self.gates]
+
+
+class Counter:
+    """The costs of a census in one gate set."""
+
+    def __init__(self, census: Census, gate_set: str) -> None:
+        self.census = census
+        self.lowering = Lowering(census.gates, gate_set)
+
+    @cached_property
+    def _tallies(self) -> dict[str, Any]:
+        per_native_gate = self.lowering.per_native_gate
+        return {
+            "gates": self.lowering.lengths,
+            "two_qubit_gates": per_native_gate(lambda gate: gate.qubits == 2),
+            "toffolis": self.census.flags(lambda gate: gate.is_toffoli),
+            "rotations": per_native_gate(lambda gate: gate.is_rotation),
+        }
+
+    def gate_totals(self, layers: int, part: Part | None = None) -> dict[str, int]:
+        return {name: self.census.total(t, layers, part) for name, t in self._tallies.items()}
+
+    def counts(self, depths: Collection[int]) -> dict[int, Counts]:
+        (cycles,) = self.longest_paths([lambda gate: 1], depths)
+        return {
+            q: Counts(qubits=self.census.qubits(q), cycles=cycles[q], **self.gate_totals(q))
+            for q in depths
+        }
+
+    def cycle_shares(self, depths: Collection[int]) -> dict[int, dict[Part, int]]:
+        """For each depth, the cycles that each part has on one critical path."""
+        (times,) = self._run([PartClocks(self.census.width, self.lowering.gates)], depths)
+        return {q: {part: PartClocks.share(times[q], part) for part in Part} for q in depths}
+
+    def longest_paths(
+        self, durations: list[Callable[[Gate], int]], depths: Collection[int]
+    ) -> list[dict[int, int]]:
+        """For each way of timing the gates, the length of the schedule at each depth."""
+        work = len(durations) * self.census.total(self.lowering.lengths, min(max(depths), 3))
+        width, gates, compiled = self.census.width, self.lowering.gates, work >= NUMBA_PAYS_FROM
+        return self._run([Clocks(width, gates, d, compiled=compiled) for d in durations], depths)
+
+    def _run(self, clocks: list[Clocks], depths: Collection[int]) -> list[dict[int, int]]:
+        ends: list[dict[int, int]] = [{} for _ in clocks]
+        running, deepest = list(zip(clocks, ends, strict=True)), max(depths)
+        for layers in range(deepest + 1):
+            before = [clock.times() for clock, _ in running]
+            for batch in (self.census.layer if layers else self.census.start).batches():
+                lowered = self.lowering(batch)
+                for clock, _ in running:
+                    clock.advance(lowered)
+            for (clock, end), earlier in zip(running, before, strict=True):
+                times = clock.times()
+                end[layers] = int(times.max())
+                if 0 < layers < deepest and self._is_steady(times - earlier):
+                    end.update(_extended(times, times - earlier, layers, [*depths, deepest]))
+            running = [(clock, end) for clock, end in running if deepest not in end]
+            if not running:
+                break
+        return ends
+
+    def _is_steady(self, gain: NDArray[Any]) -> bool:
+        """Whether every further layer adds exactly what the last did.
+
+        It does once the wires of each gate have gained alike: delaying a set of wires that no
+        gate leaves only delays their schedule.
+        """
+        layer = self.census.layer
+        return len(set(gain[layer.touched].tolist())) <= 1 or all(
+            (gain[batch[WIRES]] == gain[batch[WIRES][0]]).all() for batch in layer.batches()
+        )
+
+
+def _extended(
+    times: NDArray[Any], gain: NDArray[Any], layers: int, depths: Iterable[int]
+) -> dict[int, int]:
+    latest = {step: int(times[gain == step].max()) for step in set(gain.tolist())}
+    return {
+        q: max(time + (q - layers) * step for step, time in latest.items())
+        for q in depths
+        if q > layers
+    }

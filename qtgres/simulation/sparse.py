@@ -1,0 +1,129 @@
+"""A gate-level simulator that holds only the non-zero amplitudes, so that ancillas are free."""
+
+import cmath
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from qtgres.bloqs.gates import Gate, Op
+from qtgres.compilation.flat_circuit import FlatCircuit
+from qtgres.limits import require_memory
+from qtgres.progress import progress
+
+_WORD = 64
+_ROUNDING = 1e-14  # What is left of an amplitude that has cancelled.
+_FLIPS = (Op.X, Op.AND, Op.ERASE_AND)
+
+
+def _ry(radians: float) -> list[list[complex]]:
+    cos, sin = math.cos(radians / 2), math.sin(radians / 2)
+    return [[cos, -sin], [sin, cos]]
+
+
+def _x_power(radians: float) -> list[list[complex]]:
+    keep, flip = (1 + cmath.exp(1j * radians)) / 2, (1 - cmath.exp(1j * radians)) / 2
+    return [[keep, flip], [flip, keep]]
+
+
+_MATRICES: dict[Op, Callable[[float], list[list[complex]]]] = {
+    Op.H: lambda _: [[0.5**0.5, 0.5**0.5], [0.5**0.5, -(0.5**0.5)]],
+    Op.RY: _ry,
+    Op.X_POWER: _x_power,
+}
+
+
+class SparseState:
+    """Basis states, each as a column of 64-bit words, and their amplitudes."""
+
+    def __init__(self, qubits: int, rng: np.random.Generator) -> None:
+        self._words = np.zeros((qubits // _WORD + 1, 1), dtype=np.uint64)
+        self.amplitudes = np.ones(1, dtype=complex)
+        self._rng = rng
+        self._measured: dict[int, bool] = {}
+
+    def bit(self, wire: int) -> NDArray[np.bool_]:
+        """The wire's value in each basis state."""
+        return self._words[wire // _WORD] & _mask(wire) != 0
+
+    def apply(self, gate: Gate, target: int, controls: list[int]) -> None:
+        """A measurement takes a random outcome, and the state collapses onto it."""
+        if gate.op is Op.MEASURE:
+            return self._measure(target)
+        if gate.op is Op.X_IF_MEASURED:
+            return self._flip(target, np.full(len(self.amplitudes), self._measured[target]))
+        if gate.op is Op.CZ_IF_MEASURED:
+            both = self.bit(target) & self.bit(controls[0]) & self._measured[controls[1]]
+            self.amplitudes[both] *= -1
+            return
+        active = np.ones(len(self.amplitudes), dtype=bool)
+        for wire, value in zip(controls, gate.controls, strict=True):
+            active &= self.bit(wire) == value
+        radians = float(gate.angle.radians) if gate.angle else 0.0
+        if gate.op in _FLIPS:
+            self._flip(target, active)
+        elif gate.op in _MATRICES:
+            self._mix(_MATRICES[gate.op](radians), target, active)
+        else:
+            self.amplitudes[active & self.bit(target)] *= cmath.exp(1j * radians)
+            if gate.op is Op.RZ:
+                self.amplitudes[active] *= cmath.exp(-0.5j * radians)
+
+    def _flip(self, wire: int, where: NDArray[np.bool_]) -> None:
+        self._words[wire // _WORD] ^= where * _mask(wire)
+
+    def _mix(self, matrix: list[list[complex]], target: int, active: NDArray[np.bool_]) -> None:
+        """Pair the states that differ only in the target, and apply the matrix to each pair."""
+        states = len(self.amplitudes)
+        if states > 2**20:
+            require_memory(
+                states * (160 + 48 * len(self._words)),
+                f"a sparse state of {2 * states:,} amplitudes",
+                "Use fewer items, or --backend paths.",
+            )
+        words, is_one = self._words[:, active], self.bit(target)[active]
+        words[target // _WORD] &= ~_mask(target)
+        pair = _group_numbers(words)
+        before = np.zeros((2, pair.max(initial=-1) + 1), dtype=complex)
+        before[is_one.astype(np.intp), pair] = self.amplitudes[active]
+        zeros = np.empty((len(words), before.shape[1]), dtype=np.uint64)
+        zeros[:, pair] = words
+        ones = zeros.copy()
+        ones[target // _WORD] |= _mask(target)
+        after = [row[0] * before[0] + row[1] * before[1] for row in matrix]
+        self._words = np.concatenate([self._words[:, ~active], zeros, ones], axis=1)
+        self.amplitudes = np.concatenate([self.amplitudes[~active], *after])
+        self._keep(np.abs(self.amplitudes) > _ROUNDING)
+
+    def _measure(self, wire: int) -> None:
+        is_one = self.bit(wire)
+        chance = np.linalg.norm(self.amplitudes[is_one]) ** 2
+        self._measured[wire] = bool(self._rng.random() < chance)
+        self._keep(is_one == self._measured[wire])
+        self.amplitudes /= np.linalg.norm(self.amplitudes)
+
+    def _keep(self, where: NDArray[np.bool_]) -> None:
+        self._words = self._words.compress(where, axis=1)
+        self.amplitudes = self.amplitudes[where]
+
+
+def _mask(wire: int) -> np.uint64:
+    return np.uint64(1 << wire % _WORD)
+
+
+def _group_numbers(words: NDArray[np.uint64]) -> NDArray[np.intp]:
+    """Numbers the columns from 0, equal ones alike."""
+    groups = pd.factorize(words[0])[0]
+    for word in words[1:]:
+        if word.any():
+            groups = pd.factorize(groups * len(word) + pd.factorize(word)[0])[0]
+    return groups
+
+
+def run_sparse(flat: FlatCircuit, rng: np.random.Generator) -> SparseState:
+    state = SparseState(flat.qubits, rng)
+    for step in progress(flat, "sparse simulation"):
+        state.apply(*step)
+    return state
