@@ -48,9 +48,6 @@ COST_FIELDS = (
 
 BOOKKEEPING_FIELDS = ("instance_hash", "version", "case", "case_rows", "format_version")
 
-TOTAL = "total"
-"""The `part` of a breakdown's record for the whole circuit."""
-
 
 def read_options(options: Mapping[str, Any]) -> ReadOptions:
     """Those of a command's options that say how to read a file."""

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
+from qtgres.algorithms.cost_rows import WHOLE
 from qtgres.errors import QtgresError, warn
 from qtgres.files import PathLike
 from qtgres.records import Record, Results, Value
 from qtgres.reports.exact import parse_cell, parse_number
-from qtgres.reports.fields import TOTAL
 
 RESULTS_FORMAT_VERSION = 1
 
@@ -34,7 +34,7 @@ def read_results(source: ResultsSource) -> Results:
 
 def is_whole(record: Record) -> bool:
     """Whether a record is for a whole circuit, and not for one part of a breakdown."""
-    return record.get("part") in (None, TOTAL) or record.get("field") is not None
+    return record.get("part") in (None, WHOLE) or record.get("field") is not None
 
 
 def read_text(path: PathLike) -> str:

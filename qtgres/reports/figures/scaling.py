@@ -95,10 +95,8 @@ def cost_to_solution(results: ResultsSource, ax: Axes | None = None) -> Axes:
 
 
 def _is_beatable(records: Sequence[Record]) -> bool:
-    greedy, optimum = records[0].get("very_greedy"), records[0].get("optimum")
-    if greedy is not None and optimum is not None and greedy < optimum:
-        return True
-    return any(record.p_beat_greedy > 0 for record in records)
+    """A few shots can miss what beats very greedy, and a ratio of huge profits can round to 1."""
+    return any(r.p_beat_greedy > 0 or (r.get("greedy_ratio") or 1) < 1 for r in records)
 
 
 def _against_items(

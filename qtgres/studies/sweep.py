@@ -1,0 +1,134 @@
+"""`sweep`: run a study, saving each case as it finishes and doing only what is missing."""
+
+import contextlib
+from collections.abc import Callable, Generator, Mapping
+from functools import partial
+from pathlib import Path
+
+import attrs
+
+from qtgres.algorithms.options import command, parse_integer
+from qtgres.errors import QtgresError, warn
+from qtgres.files import PathLike
+from qtgres.progress import progress
+from qtgres.records import Results
+from qtgres.reports.fields import in_standard_order
+from qtgres.reports.reading import Row
+from qtgres.studies.cases import Case, Outcome
+from qtgres.studies.cluster import run_on_cluster
+from qtgres.studies.local import run_locally, usable_cores
+from qtgres.studies.locations import exclusive
+from qtgres.studies.results_file import open_for, stamped
+from qtgres.studies.study import read_study
+
+_Runner = Callable[[Mapping[str, Case]], Generator[tuple[str, Outcome]]]
+_OTHER_FORMATS = (".json", ".md", ".tex")
+
+
+@attrs.frozen
+class SweepReport:
+    """A study's records, how many cases were computed and reused, and what failed."""
+
+    results: Results
+    computed: int
+    reused: int
+    failures: tuple[str, ...]
+
+
+@command
+def sweep(
+    study: PathLike,
+    *,
+    output: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run the cases of a TOML study. One that fails gives a warning, and stops no other.
+
+    Args:
+        study: The study file.
+        output: A CSV file that takes each case as it finishes. Cases already there are reused.
+        jobs: How many local processes to run. By default, one for each core.
+        scheduler: The address of a Dask scheduler, whose workers run the cases instead.
+
+    Returns:
+        The records of every case that succeeded, in the study's order.
+    """
+    report = run_study(study, output=output, jobs=jobs, scheduler=scheduler)
+    for failure in report.failures:
+        warn(f"failed: {failure}")
+    return report.results
+
+
+def run_study(
+    path: PathLike,
+    *,
+    output: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> SweepReport:
+    run = _runner(jobs, scheduler)
+    if output is not None:
+        _require_csv_file(Path(output))
+    study = read_study(path)
+    if not study.cases:
+        raise QtgresError(
+            f"{path}: no instance could be read. {' '.join(study.unreadable.values())}"
+        )
+    with contextlib.nullcontext() if output is None else exclusive(output, patience=1):
+        file = None if output is None else open_for(output, list(study.cases))
+        done = dict(file.cases) if file else {}
+        missing = {digest: case for digest, case in study.cases.items() if digest not in done}
+        errors = _compute(missing, run, done, file.add if file else lambda *_: None)
+        if file and done:
+            file.rewrite(study.cases)
+    rows = [row for digest in study.cases for row in done.get(digest, ())]
+    fields = in_standard_order({field for row in rows for field in row})
+    failures = [
+        f"{study.cases[digest]}: {errors[digest]}" for digest in missing if digest in errors
+    ]
+    return SweepReport(
+        Results({field: row.get(field) for field in fields} for row in rows),
+        computed=len(missing) - len(errors),
+        reused=len(study.cases) - len(missing),
+        failures=(*study.unreadable.values(), *failures),
+    )
+
+
+def _runner(jobs: int | None, scheduler: str | None) -> _Runner:
+    if scheduler is None:
+        count = usable_cores() if jobs is None else parse_integer(jobs, "jobs", 1)
+        return partial(run_locally, jobs=count)
+    if jobs is not None:
+        raise QtgresError("--jobs counts local processes, and --scheduler uses none. Give one.")
+    return partial(run_on_cluster, address=scheduler)
+
+
+def _require_csv_file(output: Path) -> None:
+    if output.suffix.lower() in _OTHER_FORMATS or (output.exists() and not output.is_file()):
+        raise QtgresError(
+            f"a sweep saves its results in a CSV file, and {output} cannot be one. "
+            "End --output in .csv; `qtgres table` converts it."
+        )
+
+
+def _compute(
+    cases: Mapping[str, Case],
+    run: _Runner,
+    done: dict[str, list[Row]],
+    save: Callable[[str, list[Row]], None],
+) -> dict[str, str]:
+    """Add each case's rows to `done` and save them. Returns the errors of those that fail."""
+    errors: dict[str, str] = {}
+    if not cases:
+        return errors
+    with contextlib.closing(run(cases)) as outcomes:
+        for digest, outcome in progress(outcomes, "sweep", total=len(cases)):
+            for message in outcome.warnings:
+                warn(message)
+            if outcome.error is not None:
+                errors[digest] = outcome.error
+                continue
+            done[digest] = stamped(outcome.rows, cases[digest].command, digest)
+            save(digest, done[digest])
+    return errors

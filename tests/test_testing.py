@@ -1,0 +1,60 @@
+import json
+
+import cirq
+import pytest
+from qualtran.bloqs.basic_gates import Toffoli
+
+from qtgres import QtgresError, QtgresWarning
+from qtgres.testing import assert_costs
+
+A, B = cirq.LineQubit.range(2)
+BELL = cirq.Circuit(cirq.H(A), cirq.CNOT(A, B))
+LONGER = BELL + cirq.X(B)
+
+
+@pytest.fixture
+def baseline(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("QTGRES_UPDATE_BASELINE", "1")
+        assert_costs(LONGER, tmp_path / "costs.json", "bell")
+        assert_costs(Toffoli(), tmp_path / "costs.json", "toffoli")
+    monkeypatch.delenv("QTGRES_UPDATE_BASELINE", raising=False)
+    return tmp_path / "costs.json"
+
+
+def test_pins_are_stored_in_the_baseline_format(baseline):
+    document = json.loads(baseline.read_text())
+    bell, toffoli = document["records"]
+    assert document["format_version"] == 1
+    assert (bell["name"], bell["qubits"], bell["gates"], bell["cycles"]) == ("bell", 2, 3, 3)
+    assert (toffoli["qubits"], toffoli["toffolis"]) == (3, 1)
+
+
+def test_a_rise_fails_unless_tolerated(baseline):
+    with pytest.raises(AssertionError, match=r"cycles +3 +4"):
+        assert_costs(LONGER + cirq.H(B), baseline, "bell")
+    with pytest.warns(QtgresWarning):
+        assert_costs(LONGER + cirq.H(B), baseline, "bell", tolerance=34)
+
+
+def test_a_fall_warns_unless_any_change_fails(baseline):
+    with pytest.warns(QtgresWarning, match=r"gates +3 +2"):
+        assert_costs(BELL, baseline, "bell")
+    with pytest.raises(AssertionError):
+        assert_costs(BELL, baseline, "bell", fail_on="change")
+
+
+def test_an_unknown_name_fails_and_writes_nothing(baseline):
+    before = baseline.read_text()
+    with pytest.raises(AssertionError, match="QTGRES_UPDATE_BASELINE=1"):
+        assert_costs(BELL, baseline, "other")
+    with pytest.raises(QtgresError, match="Cirq circuit or a Qualtran bloq"):
+        assert_costs("circuit", baseline, "other", update=True)
+    assert baseline.read_text() == before
+
+
+def test_check_shares_the_file(baseline, cli):
+    assert "run pytest" in cli("check", baseline).err
+    assert cli("check", baseline, "--update", "example", "--design", "published").code == 0
+    assert cli("check", baseline, "--update").code == cli("check", baseline).code == 0
+    assert_costs(LONGER, baseline, "bell", fail_on="change")
