@@ -76,6 +76,10 @@ class Landscape(ABC):
         """The best angles for one more layer, where there is a quicker way than a grid."""
         return None
 
+    def guide(self) -> "Landscape | None":
+        """A much cheaper landscape, whose peaks lie at about the same gammas."""
+        return None
+
 
 class SmoothLandscape(Landscape):
     """A landscape that is known exactly, and so has a gradient."""

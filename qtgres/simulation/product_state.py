@@ -59,7 +59,9 @@ class Qubits:
         return Geometry(self.spread, self.profits.period, math.pi, points, work)
 
 
-class _ExactLandscape(SmoothLandscape):
+class ProductLandscape(SmoothLandscape):
+    """The exact expectation, summed over the graph of feasible solutions."""
+
     def __init__(self, qubits: Qubits, graph: RoomGraph) -> None:
         self._qubits, self._graph, self._profits = qubits, graph, qubits.profits.values
         self.geometry = qubits.geometry(len(graph.children) + _NODES_PER_QUBIT * len(self._profits))
@@ -106,7 +108,7 @@ class ProductModel(Model):
     def landscape(self) -> Landscape:
         graph = room_graph(self._problem, self._max_states)
         if graph is not None:
-            return _ExactLandscape(self._qubits, graph)
+            return ProductLandscape(self._qubits, graph)
         geometry = self._qubits.geometry(_TUNING_SHOTS * len(self._problem))
         return ShotLandscape(self, geometry, _TUNING_SHOTS, self._seed)
 

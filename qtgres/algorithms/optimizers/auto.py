@@ -10,7 +10,7 @@ import numpy as np
 
 from qtgres.algorithms.optimizers.local import climb
 from qtgres.algorithms.optimizers.points import Point, Tuned, best_of, no_layers, with_layer
-from qtgres.algorithms.optimizers.scan import scan
+from qtgres.algorithms.optimizers.scan import Scanner
 from qtgres.progress import progress
 from qtgres.simulation.model import Floats, Geometry, Landscape
 
@@ -24,15 +24,16 @@ _LARGE_WORK = 10**6
 
 def auto(landscape: Landscape, depths: Collection[int], seed: int) -> Iterator[Tuned]:
     """Never gets worse with another layer, since a layer whose angles are 0 changes nothing."""
-    geometry = landscape.geometry
+    geometry, scanner = landscape.geometry, Scanner(landscape)
     evaluations = _EVALUATIONS if geometry.work < _LARGE_WORK else _FEW_EVALUATIONS
     best, coarse = _evaluated(landscape, no_layers()), False
     for depth in itertools.count(1):
         starts: list[Floats] = []
         if geometry.spread and depth == 1:
-            starts, coarse = _first_starts(landscape)
+            starts, coarse = _first_starts(geometry, scanner)
         elif geometry.spread:
-            starts = _later_starts(landscape, best.angles, np.random.default_rng([seed, depth]))
+            rng = np.random.default_rng([seed, depth])
+            starts = _later_starts(landscape, scanner, best.angles, rng)
         found = [climb(landscape, start, evaluations) for start in progress(starts, "ascents")]
         idle = _evaluated(landscape, with_layer(best.angles, 0, 0))
         best = _near_zero(landscape, best_of([idle, *found]))
@@ -43,18 +44,20 @@ def _affordable_starts(geometry: Geometry, depth: int) -> int:
     return _WORK_PER_DEPTH // (depth * (geometry.work + _WORK_OF_ANY_LAYER))
 
 
-def _first_starts(landscape: Landscape) -> tuple[list[Floats], bool]:
+def _first_starts(geometry: Geometry, scanner: Scanner) -> tuple[list[Floats], bool]:
     """The best peaks of a global scan, and whether it was coarse."""
-    count = min(2 + 8 * _affordable_starts(landscape.geometry, 1), _MOST_FIRST_STARTS)
-    peaks = scan(landscape, no_layers(), count)
+    count = min(2 + 8 * _affordable_starts(geometry, 1), _MOST_FIRST_STARTS)
+    peaks = scanner.peaks(no_layers(), count)
     return [with_layer(no_layers(), *peak) for peak in peaks.angles], peaks.coarse
 
 
-def _later_starts(landscape: Landscape, angles: Floats, rng: np.random.Generator) -> list[Floats]:
+def _later_starts(
+    landscape: Landscape, scanner: Scanner, angles: Floats, rng: np.random.Generator
+) -> list[Floats]:
     """The best peaks for one more layer, the old angles stretched over it, and random angles."""
     depth = angles.shape[1] + 1
     count = min(_affordable_starts(landscape.geometry, depth), _MOST_STARTS)
-    peaks = scan(landscape, angles, max(count // 3, 1))
+    peaks = scanner.peaks(angles, max(count // 3, 1))
     return [
         *(with_layer(angles, *peak) for peak in peaks.angles),
         _stretched(angles),

@@ -13,14 +13,17 @@ from qtgres.limits import require_memory
 from qtgres.progress import progress
 from qtgres.simulation.model import Floats, Geometry, Model, Radians, SmoothLandscape
 from qtgres.simulation.outcome import Outcome, measured_shares
+from qtgres.simulation.product_state import ProductLandscape, Qubits
+from qtgres.simulation.room_graph import room_graph
 from qtgres.simulation.state_vector.gates import Gate
 from qtgres.simulation.state_vector.mixer import Mixer
 from qtgres.simulation.state_vector.separator import Constraint, Separator
 from qtgres.simulation.state_vector.strings import Strings
 from qtgres.simulation.threads import THREADED_SIZE, map_on_threads
 
-_FULLY_SCANNED_ITEMS, _FULL_SCAN_POINTS, _COARSE_SCAN_AMPLITUDES = 14, 2**17, 2**28
+_FULLY_SCANNED_ITEMS, _FULL_SCAN_POINTS, _COARSE_SCAN_AMPLITUDES = 14, 2**17, 2**27
 _BATCH_QUBITS = 16
+_GUIDE_NODES = 10**5
 _ALTERNATIVE = "Use fewer items, or --algorithm qtg, grover or hourglass, which need none."
 
 
@@ -42,7 +45,7 @@ class StateVector(SmoothLandscape, Model):
     ) -> None:
         self._items = items = len(problem)
         require_states(items)
-        self._scale, self._gates = problem.profit_scale, gates
+        self._problem, self._probabilities, self._gates = problem, probabilities, gates
         self._strings = Strings(problem)
         self._separator = Separator(problem, self._strings, constraint)
         self._mixer = Mixer(gates, items)
@@ -65,6 +68,11 @@ class StateVector(SmoothLandscape, Model):
     def landscape(self) -> Self:
         require_states(self._items, copies=2)
         return self
+
+    def guide(self) -> ProductLandscape | None:
+        """The hourglass mixer. The items' own phases decide the best gamma, more than the mixer."""
+        graph = room_graph(self._problem, _GUIDE_NODES)
+        return graph and ProductLandscape(Qubits(self._problem, self._probabilities), graph)
 
     def state(self, gammas: Radians, betas: Radians, into: NDArray | None = None) -> NDArray:
         """The amplitudes after the layers."""
@@ -135,7 +143,7 @@ class StateVector(SmoothLandscape, Model):
         self, gammas: Radians, betas: Radians, shots: int, rng: np.random.Generator
     ) -> Outcome:
         hit, shares = measured_shares(np.abs(self.state(gammas, betas)) ** 2, shots, rng)
-        return Outcome.of(self._strings.profits_at(hit), shares, self._scale, shots)
+        return Outcome.of(self._strings.profits_at(hit), shares, self._problem.profit_scale, shots)
 
     def solution_probabilities(self, solutions: NDArray, gammas: Radians, betas: Radians) -> Floats:
         indices = np.zeros(len(solutions), np.int64)
