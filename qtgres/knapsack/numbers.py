@@ -1,6 +1,7 @@
 """Exact numbers: integers and decimals, and their scaling to integers."""
 
 import numbers
+import re
 import reprlib
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
@@ -12,10 +13,15 @@ Number = int | Decimal
 
 _TOO_WIDE = 2**MAX_VALUE_BITS
 _MAX_DIGITS = len(str(_TOO_WIDE))
+# Nearly every value in a file. It needs no checks, and skips their cost.
+_PLAIN = re.compile(r"([0-9]{1,50})(?:\.([0-9]{0,50}))?")
 
 
 def exact_number(value: object, what: str) -> Number:
     """`value` as an `int` or `Decimal`, zero or more. A float stands for the digits it prints."""
+    if isinstance(value, str | Decimal) and (plain := _PLAIN.fullmatch(str(value))):
+        whole, fraction = plain[1], (plain[2] or "").rstrip("0")
+        return Decimal(f"{whole}.{fraction}") if fraction else int(whole)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         number: Number = int(value)
     else:

@@ -58,9 +58,12 @@ def by_position(document: Document, rows: list[Row], usual: list[str | None]) ->
 
 def has_ids(rows: list[Row]) -> bool:
     """Whether the first column holds names, or numbers the rows from 0 or 1 in any order."""
-    ids = {row.cells[0] for row in rows}
-    numberings = ({str(start + row) for row in range(len(rows))} for start in (0, 1))
-    return ids in numberings or not any(map(is_number, ids))
+    ids = [row.cells[0] for row in rows]
+    try:
+        numbers = sorted(map(float, ids))
+    except ValueError:
+        return not any(map(is_number, ids))
+    return any(numbers == list(range(start, start + len(ids))) for start in (0, 1))
 
 
 def _by_roles(rows: list[Row], roles: list[str | None], names: list[str]) -> ItemColumns:

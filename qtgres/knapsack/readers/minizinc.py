@@ -36,6 +36,10 @@ def is_minizinc(document: Document) -> bool:
 def read_minizinc(document: Document) -> list[Reading]:
     document = _without_comments(document)
     require_short_lists(document)
+    if stray := re.search(r";\s*+(?=\d)", document.text):
+        raise document.error(
+            document.line_at(stray.end()), "a number has no name here. Name it, or remove it."
+        )
     lists: Named = []
     scalars: Named = []
     line, counted_to = 1, 0

@@ -59,7 +59,7 @@ class Column:
 
 
 def is_number(text: str) -> bool:
-    return any(notation.fullmatch(text) for notation in _NOTATIONS.values())
+    return text.isdecimal() or any(notation.fullmatch(text) for notation in _NOTATIONS.values())
 
 
 def decimal_mark(document: Document, columns: list[Column], separator: str | None) -> str:
@@ -107,7 +107,8 @@ def numbers_in(document: Document, column: Column, what: str, mark: str | None) 
         try:
             numbers.append(exact_number(_plain_digits(text, what, mark), f"the {what}"))
         except QtgresError as error:
-            where = "" if line else f"in {column.place}, entry {entry + 1}, "
+            position = f", entry {entry + 1}" if len(texts) > 1 else ""
+            where = "" if line else f"in {column.place}{position}, "
             raise (column.sibling or document).error(line, f"{where}{error}") from None
     return numbers
 

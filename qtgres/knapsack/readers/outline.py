@@ -1,6 +1,5 @@
 """The parts of a sheet: titles, labelled values, the header, the data and what follows it."""
 
-import itertools
 import re
 
 import attrs
@@ -11,6 +10,7 @@ from qtgres.knapsack.readers.notation import Column, is_number
 from qtgres.knapsack.readers.sheet import SPACES, Row, Sheet
 
 _LABELLED = re.compile(r"([^\W\d][^\d:=]*?)\s*[:=\s]\s*([^\s:=][^:=]*?);?")
+_UNIT = re.compile(r"[(\[].*[)\]]|[$€£¥%-]|k?g|t|lbs?|oz|m?l|usd|eur|gbp|points|units?", re.I)
 
 
 @attrs.frozen
@@ -52,7 +52,7 @@ def outline_of(document: Document, sheet: Sheet) -> Outline:
         above, below = rows[: rows.index(header)], rows[rows.index(header) + 1 :]
         titles = [row for row in above if not row.is_numeric]
         lead = [row for row in above if row.is_numeric]
-        rest = list(itertools.dropwhile(_is_units, below))
+        rest = below[1:] if below and _is_units(below[0]) else below
     remark = None if header else _header_in_comment(document, rest, sheet)
     return Outline(
         titles, header or remark, remark is not None, lead + rest, len(lead),
@@ -88,7 +88,7 @@ def _is_text(row: Row) -> bool:
 
 def _is_units(row: Row) -> bool:
     """A second row of the header, such as `kg, $`."""
-    return len(row.filled) > 1 and not any(re.search(r"\d", cell) for cell in row.cells)
+    return len(row.filled) > 1 and all(map(_UNIT.fullmatch, row.filled))
 
 
 def _labelled(row: Row, among_items: bool) -> tuple[str, Column] | None:

@@ -19,11 +19,12 @@ SPACES = " "
 
 # The first wins a tie: a comma may also be a decimal mark, and a space part of a name.
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
-_COMMENT_MARKS = ("#", "//", "%")
+# A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
+_COMMENT = re.compile(r"\s*+(?:#(?!N/A|[A-Z/0]{3,}[!?])|//|%)")
 _LINE = re.compile(r"\n\s*+([^\n]*+)")
 _RULE = re.compile(r"[-=_*+|:,;\s\"]*")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)[^,;\t]*$|(?<=\d)\s+(?:#|//)\s.*")
-_DIGITS_AND_MARKS = re.compile(r"[\d\s.,;|]*\d[\d\s.,;|]*")
+_DIGITS_AND_MARKS = re.compile(r"[\s.,;|]*\d[\d\s.,;|]*")
 _MAX_ROWS = MAX_ITEMS + 1000
 
 
@@ -58,7 +59,7 @@ def split_sheet(
     lines: dict[int, str] = {}
     comments: dict[int, str] = {}
     for number, line in _numbered_lines(document, text, first_line):
-        if line.lstrip().startswith(_COMMENT_MARKS):
+        if _COMMENT.match(line):
             comments[number] = line
         else:
             has_comment = "#" in line or "//" in line
@@ -93,22 +94,22 @@ def _split(line: str, separator: str) -> list[str]:
     return [cell.strip().strip('"') for cell in cells]
 
 
-def _fit(lines: list[str], separator: str) -> int:
-    """How many lines split into two numbers or more, and into no scraps of numbers."""
+def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
+    """How many lines split into two numbers or more, into one, and into none.
 
-    def fits(line: str) -> bool:
+    A line that leaves a scrap of a number, as `1,5 2,5` does at its commas, does not count.
+    """
+    numbers_by_line = []
+    for line in lines:
         cells = _split(line, separator)
         if separator != SPACES and '"' in line:
             cells = [cell.strip() for cell in next(_reader([line], separator))]
-        numbers = [is_number(cell) for cell in cells]
-        others = (cell for cell, number in zip(cells, numbers, strict=True) if not number)
-        return sum(numbers) > 1 and not any(map(_is_scrap, others))
-
-    return sum(map(fits, lines))
-
-
-def _is_scrap(cell: str) -> bool:
-    return bool(_DIGITS_AND_MARKS.fullmatch(cell))
+        if len(cells) > 1:
+            others = [cell for cell in cells if not is_number(cell)]
+            if not any(map(_DIGITS_AND_MARKS.fullmatch, others)):
+                numbers_by_line.append(len(cells) - len(others))
+    none, one = numbers_by_line.count(0), numbers_by_line.count(1)
+    return len(numbers_by_line) - none - one, one, none
 
 
 def _reader(lines: list[str], separator: str) -> "Reader":

@@ -78,9 +78,10 @@ def _require_aligned(document: Document, rows: list[Row], model: Row) -> None:
 
 def _doubt_skipped_items(document: Document, outline: Outline, first: Row) -> None:
     """No count guards a table, so say where a title or a comment looks like an item."""
-    titles = [] if outline.header and not outline.header_is_comment else outline.titles
-    suspects = [row for row in titles if any(map(is_number, row.cells))]
-    suspects += [row for row in outline.sheet.comments if row.could_be_item]
+    skipped = (*outline.titles, *outline.data[: outline.lead], *outline.sheet.comments)
+    suspects = [row for row in skipped if row.could_be_item]
+    if not outline.header:
+        suspects += [row for row in outline.titles if any(map(is_number, row.cells))]
     if alike := [row for row in suspects if len(row.cells) == len(first.cells)]:
         document.doubt(
             alike[0].line,

@@ -78,10 +78,10 @@ def _layout_by_shape(document: Document, outline: Outline, rows: list[Row]) -> s
         return "kplib"
     if others and _has_name_and_class(outline) and all(len(row.cells) > 1 for row in others):
         if first.cells[0] == str(len(others)):
-            raise document.error(
+            document.doubt(
                 first.line,
-                f"{first.cells[0]} could be the capacity or the item count. Say which with "
-                "--input-format smith-miles, or --input-format qtg-knap and --capacity.",
+                f"{first.cells[0]} was read as the capacity, but could be the item count. Say "
+                "which with --input-format smith-miles, or --input-format qtg-knap and --capacity.",
             )
         return "smith-miles"
     return _with_capacity_last(others)

@@ -2,8 +2,12 @@
 
 import codecs
 import difflib
+import io
+import itertools
 import os
+import re
 import sys
+from typing import BinaryIO
 
 from qtgres.errors import QtgresError
 from qtgres.knapsack.readers.document import Document, Hints
@@ -17,12 +21,13 @@ _ENCODING_OF_MARK = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SIGNATURES_OF_ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"%PDF")
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 
 
 def file_document(path: str, hints: Hints) -> Document:
     try:
         with open(path, "rb") as stream:
-            return _document(path, stream.read(MAX_FILE_BYTES + 1), hints)
+            return _document(path, _up_to_the_limit(stream), hints)
     except FileNotFoundError:
         raise QtgresError(f"cannot read {path}: no such file. {_advice_on_missing(path)}") from None
     except OSError as error:
@@ -33,8 +38,14 @@ def standard_input_document(hints: Hints) -> Document:
     if sys.stdin is None:
         raise QtgresError("standard input is closed. Pipe an instance in, or name a file.")
     # A notebook or a test may have put a text-only stream in its place.
-    data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1)
-    return _document("-", data.encode() if isinstance(data, str) else data, hints)
+    stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+    return _document("-", _up_to_the_limit(stream), hints)
+
+
+def _up_to_the_limit(stream: BinaryIO) -> bytes:
+    """In pieces, as one large read would reserve the whole limit for the smallest file."""
+    pieces = iter(lambda: stream.read(2**20), b"")
+    return b"".join(itertools.islice(pieces, MAX_FILE_BYTES // 2**20 + 1))
 
 
 def _advice_on_missing(path: str) -> str:
@@ -62,6 +73,8 @@ def _document(name: str, data: bytes, hints: Hints) -> Document:
         )
     # \x1a is the end-of-file mark of DOS.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if "```" in text:
+        text = _CODE_FENCE.sub("", text)
     if not text or text.isspace():
         raise unread.error(None, "this is empty. Give a file that holds an instance.")
     return Document(name, text, hints)

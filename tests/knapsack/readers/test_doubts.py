@@ -1,0 +1,156 @@
+"""Files that could mean two things, or are wrong: what is read, and what the user is told."""
+
+import pytest
+
+from qtgres import Knapsack, QtgresError, QtgresWarning
+
+pytestmark = pytest.mark.filterwarnings("error::qtgres.QtgresWarning")
+
+TWO = Knapsack([4, 7], [3, 2], 9)
+NINE = {"capacity": 9}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("2 9\n# weight profit\n3 4\n2 7\n", {}),
+        ("# weight, value\n2\n3 4\n2 7\n9\n", {}),
+        ("n capacity\n2 9\nweight value\n3 4\n2 7\n", {}),
+        ("Weight and value of 2 items\n2 9  # n, c\n4 3 // the first\n7 2\n", {}),
+        ("n = 2\ncapacity: 9\n4 3\n7 2\n", {}),
+        ("2\n1.0e+00 4.0e+00 3.0e+00\n2.0e+00 7.0e+00 2.0e+00\n9\n", {}),
+        ("2\n0 3 4\n1 2 7\n9\n", {"columns": "weight,profit"}),
+        ("2\n4 3\n7 2\n", NINE),
+        ("2 9\n4 3\n7 2\n", NINE),
+        ("9 2\n4 3\n7 2\n", {"input_format": "capacity-first"}),
+        ("9\n4 3\n7 2\n", {"input_format": "smith_miles", "columns": ["profit", "weight"]}),
+        ("3,4\n2,7\n", {**NINE, "columns": "weight,profit"}),
+        ("Gewicht;Wert\n3;4\n2;7\n", {**NINE, "columns": "weight,profit"}),
+        ("Gewicht;Wert\n3;4\n2;7\n", {**NINE, "columns": "Wert,Gewicht"}),
+        ("lamp,3,x,4\nvase,2,y,7\n", {**NINE, "columns": "name,weight,-,profit"}),
+        ("price,value,weight\n1,4,3\n1,7,2\n", {**NINE, "columns": "value,weight"}),
+        ("price,profit,volume,weight\n1,4,1,3\n1,7,1,2\n", NINE),
+        ("#,value,weight\n1,4,3\n2,7,2\n", NINE),
+        ("sep=;\nvalue;weight\n(EUR);(kg)\n4,00 €;3\n7,00 €;2\n", NINE),
+        ("| item | value | weight |\n|---|---|---|\n| C | $4 | 3 |\n| N | $7 | 2 |\n", NINE),
+        ("item,value,weight\nTotal Recall,4,3\nPencil #2,7,2\n", NINE),
+        ("weight,profit,capacity\n3,4,9\n2,7\n", {}),
+        ("item_weight  itemValue\n 3  4\n 2  7\nMax weight: 9\n", {}),
+        ("int: n = 2; % items\nc = 9; /* a\nb */ p = array1d(1..n, [4,\n7,]); w = [3 2]", {}),
+        ("capacity: 9\nweights: [3, 2]\nvalues: [4, 7]\n", {}),
+        ('{"values": [4, 7], "weights": [[3, 2]], "capacities": [9]}', {}),
+        ('// two\n{"Profits": ["4", 7.0,], /* a */ "WEIGHTS": [3, 2], # b\n}', NINE),
+        ('{"value": {"0": 4, "1": 7}, "weight": {"0": 3, "1": 2}}', NINE),
+        ('[{"v": 4, "w": 3, "capacity": 9}, {"v": 7, "w": 2, "capacity": 9}]', {}),
+        ('{"items": {"a": {"v": 4, "w": 3}, "b": {"v": 7, "w": 2}}, "W": 9}', {}),
+        ('{"capacity": 9, "data": {"p": [4, 7], "w": [3, 2]}}', {}),
+        ('{"capacity": 9, "items": [[3, 4], [2, 7]]}', {"columns": "weight,profit"}),
+        ('{"a": [3, 2], "b": [4, 7], "capacity": 9}', {"columns": "b,a"}),
+    ],
+)
+def test_is_read(text, options, read):
+    assert read(text, **options) == [TWO]
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "profits"),
+    [
+        ("1.234,5;1\n2.000;1", {}, ["1234.5", 2000]),
+        ("1,234.5;1\n2,000;1", {}, ["1234.5", 2000]),
+        ("1,234;1\n2,5;1", {}, ["1.234", "2.5"]),
+        ("1.234.567;1\n2.000;1", {}, [1234567, 2000]),
+        ("1\u202f234;1\n2'000;1", {}, [1234, 2000]),
+        ("0,125;1\n2,000;1", {}, ["0.125", 2]),
+        ("1,234;1\n2;1", {"input_format": "decimal-comma"}, ["1.234", 2]),
+        ("1,234;1\n2;1", {"input_format": "csv,decimal-point"}, [1234, 2]),
+    ],
+)
+def test_one_value_settles_the_decimal_mark_for_all(rows, options, profits, read):
+    assert read(f"value;weight\n{rows}", **NINE, **options) == [Knapsack(profits, [1, 1], 9)]
+
+
+def test_decimal_commas_between_spaces(read):
+    assert read("2 9,5\n1,5 2,5\n3 4,25\n") == [Knapsack([1.5, 3], [2.5, 4.25], 9.5)]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("3 9\n4 3\n7 2\n", {}, "line 1: the item count is 3, but there are 2 .* cut short"),
+        ("9 2\n4 3\n7 2\n", {}, "--input-format capacity-first"),
+        ("1\n0 4 3\n1 7 2\n9\n", {}, "line 1: the item count is 1, but there are 2"),
+        ("3\n0 4 3\n1 7\n2 1 1\n9\n", {}, "line 3: this row has 2 values"),
+        ("2\n0 4 3\n1 7 2\n", {}, "no capacity.*--capacity"),
+        ("2 9\n4 3\n7 2\n12\n", {}, "line 4: this follows the 2 items"),
+        ("2 9\n4 3\n\n7 -2\n", {}, "line 4: the weight is -2"),
+        ("2 9\n4 3 8\n7 2 5\n", {}, "line 2: .* 3 columns .* --columns"),
+        ("4,3\n7,2\n", NINE, "--columns profit,weight"),
+        ("a,b\n4,3\n7,2\n", NINE, "--columns profit,weight"),
+        ("2,5\n4,3\n7,2\n", {**NINE, "columns": "p,w"}, "line 1: .* --input-format csv"),
+        ("value,price,weight\n1,4,3\n", NINE, "line 1: .*'value', 'price', 'weight'.* --columns"),
+        ("size,cost\n4,3\n", NINE, "--columns"),
+        ("profit,price,weight\n1,4,3\n", {**NINE, "columns": "prise,weight"}, "'price'"),
+        ("value;weight\n1,234;3\n", NINE, "line 2: 1,234 .* decimal-comma"),
+        ("value;weight\n1.234;3\n", NINE, "line 2: 1.234 .* decimal-comma"),
+        ("value;weight\n1,5;3\n2.5;1\n", NINE, "line 3: .* decimal comma"),
+        ("value,weight\n1,5,3\n2,5,1\n", NINE, "line 2: this row has 3 cells"),
+        ("id,value,weight,ratio\n1,4,3,1\n7,2,3\n3,1,1,1\n", NINE, "line 3: this row has 3 cells"),
+        ("value,weight\n4,3 kg\n7,2 g\n", NINE, "line 2: the weight is '3 kg'"),
+        ("value,weight\n#N/A,3\n7,2\n", NINE, "line 2: the profit is '#N/A'"),
+        ("item,value,weight\nA,4,3\nC,9,\n", {}, "line 3"),
+        ("item,value,weight\nA,n/a,n/a\nB,4,3\n", NINE, "line 2: the profit is 'n/a'"),
+        ("item,value,weight\nA,4,3\nSubtotal,4,3\nB,7,2\n", NINE, "line 3: .* item or a total"),
+        ('value,weight,note\n4,3,"a\n7,2,b\n', NINE, "line 2: a quote"),
+        ("value,weight,capacity\n4,3,9\n7,2,8\n", {}, "line 3: the capacity is 8 here, after 9"),
+        ("items: 3\nvalue,weight\n4,3\n7,2\n", NINE, "line 1: the item count is 3"),
+        ("n = 3;\np = [4, 7];\nw = [3, 2];\nc = 9;", {}, "line 1: the item count is 3"),
+        ("c = 9;\np = [4, 7];\nw = [3,\n2", {}, "line 3: the list 'w' is never closed"),
+        ("c = 9;\np = [4,\nx];\nw = [3, 2];", {}, "line 3: the profit is 'x'"),
+        ('{"profits": [4, 7],\n"weights": [3', {}, "line 2: this is not valid JSON"),
+        ('{"profits": [4, 7], "weights": [3]}', NINE, "2 profits in profits and 1 weights"),
+        ('{"p": [4, true], "w": [3, 2]}', NINE, "in p, entry 2, the profit is 'true'"),
+        ('{"p": ["1,234"], "w": [3]}', NINE, "the profit is '1,234'"),
+        ('{"p": [4], "w": [3], "c": 9, "c": 8}', {}, "the key 'c' has two values"),
+        ('{"p": [4], "w": [[3], [2]], "c": [9, 8]}', {}, "does not hold both"),
+        ('{"p": {"a": 4, "b": 7}, "w": {"b": 2, "a": 3}}', NINE, "different items"),
+        ('[{"p": [4], "w": [3]}, {"x": [4], "y": [3]}]', NINE, r"\[1\] does not hold both"),
+        ('{"items": [[4, 3], [7, 2]]}', NINE, "--columns profit,weight"),
+        ('{"a":' * 5000, {}, "nested too deeply"),
+        (b"PK\x03\x04", {}, "save a spreadsheet as CSV"),
+        (" \n", {}, "empty"),
+        ("2 8\n4 3\n7 2\n", NINE, "its own capacity, 8"),
+        ("2 9\n4 3\n7 2\n", {"input_format": "jooken"}, "line 1: this line has 2 values"),
+        ("2 9\n4 3\n7 2\n", {"input_format": "jsno"}, "Did you mean 'json'"),
+        ("2 9\n4 3\n7 2\n", {"input_format": "csv,json"}, "a layout, a decimal mark"),
+        ("2 9\n4 3\n7 2\n", {"columns": "profit"}, "two or more names"),
+    ],
+    ids=lambda value: repr(value)[:40],
+)
+def test_is_refused(text, options, message, read):
+    with pytest.raises(QtgresError, match=message):
+        read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message", "profits"),
+    [
+        ("item,value,weight\nA,4,3\nB,7,2\nTotal:,11,5\n", {}, "line 4: .* left out", [4, 7]),
+        ("item,value,weight\nA,4,3\nB,7,2\n,11,5\n", {}, "line 4: .* left out", [4, 7]),
+        ("value,weight\n4,3\n7,2\n11,5\n", {}, "line 4: .* read as an item", [4, 7, 11]),
+        ("value,weight\n4,3\nSource: the 2020 census\n", {}, "line 3: .* left out", [4]),
+        ("item,value,weight\n#2 pencil,4,3\nB,7,2\n", {}, "line 2: .* like an item", [7]),
+        ("A,4,3\nitem,value,weight\nB,7,2\n", {}, "line 1: .* like an item", [7]),
+        ("4x,3\n7,2\n", {"columns": "p,w"}, "line 1: .* like an item", [7]),
+        ("weight,cost\n3,4\n", {}, "'cost' was read as the profit", [4]),
+        ("weights,values\n3,4\n", {"columns": "profit,weight"}, "own names count", [4]),
+        ("value,weight,quantity\n4,3,2\n", {}, "'quantity' is not used", [4]),
+        ('value,weight\n"1,234",3\n', {}, "read as 1234", [1234]),
+        ("value weight\n1.234 3\n", {}, "read as 1.234", ["1.234"]),
+        ("a\nb\n9\n" + "3 4\n" * 9, {}, "line 3: .* --input-format smith-miles", [4] * 9),
+        ("2\n15 4 3\n27 7 2\n9\n", {}, "read as their ids", [4, 7]),
+    ],
+)
+def test_is_read_with_a_warning(text, options, message, profits, read):
+    with pytest.warns(QtgresWarning, match=message):
+        (problem,) = read(text, **NINE, **options)
+    assert list(map(str, problem.profits)) == list(map(str, profits))

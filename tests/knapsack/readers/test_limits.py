@@ -1,0 +1,49 @@
+import tracemalloc
+
+import pytest
+
+from qtgres import QtgresError, load
+from qtgres.limits import MAX_FILE_BYTES, MAX_ITEMS
+
+WITH_ITEMS = {
+    "counted": lambda n: f"{n} 9\n" + "4 3\n" * n,
+    "csv": lambda n: "value,weight\n" + "4,3\n" * n,
+    "minizinc": lambda n: f"p = [{'4,' * n}];\nw = [{'3,' * n}];",
+    "json": lambda n: f'{{"p": {[4] * n}, "w": {[3] * n}}}',
+    "json, items": lambda n: "[" + ",".join(['{"p": 4, "w": 3}'] * n) + "]",
+}
+
+
+@pytest.mark.parametrize("layout", WITH_ITEMS)
+def test_the_limit_on_items_is_exact(layout, read):
+    (problem,) = read(WITH_ITEMS[layout](MAX_ITEMS), capacity=9)
+    assert len(problem) == MAX_ITEMS
+    with pytest.raises(QtgresError, match="limit of 100,000 items"):
+        read(WITH_ITEMS[layout](MAX_ITEMS + 1), capacity=9)
+
+
+@pytest.mark.parametrize("head", ["1000000000000\n0 ", "1000000000000 9\n", "n 1e12\nc 9\n"])
+def test_a_huge_promise_allocates_nothing(head, read):
+    tracemalloc.start()
+    try:
+        with pytest.raises(QtgresError, match=r"line 1: .* limit of 100,000 items"):
+            read(f"{head}4 3\n")
+        assert tracemalloc.get_traced_memory()[1] < 5 * 10**6
+    finally:
+        tracemalloc.stop()
+
+
+def test_the_limit_on_a_file(tmp_path):
+    path = tmp_path / "sparse"
+    with path.open("wb") as stream:
+        stream.truncate(MAX_FILE_BYTES + 1)
+    with pytest.raises(QtgresError, match="limit of 64 MB"):
+        load(path)
+
+
+@pytest.mark.parametrize("pattern", ["1 9\n{} 3\n", '{{"p": [{}], "w": [3], "c": 9}}'])
+def test_the_limit_on_a_value_is_exact(pattern, read):
+    assert read(pattern.format(2**256 - 1))[0].profits == (2**256 - 1,)
+    for value in (2**256, "9" * 5000, "1e999999999", "1e-999999999"):
+        with pytest.raises(QtgresError, match="limit of 256 bits"):
+            read(pattern.format(value))
