@@ -1,30 +1,26 @@
 """Running a QAOA's circuit gate by gate: on Cirq, on qsim, or under a processor's noise."""
 
-from __future__ import annotations
-
 import abc
-from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from qtgres.algorithms import circuits
-from qtgres.algorithms.estimate import estimate
+from qtgres.algorithms.blueprint import Blueprint
 from qtgres.algorithms.options import Angles
 from qtgres.algorithms.registry import Algorithm
 from qtgres.algorithms.tuning import Tuning
-from qtgres.compilation.routing import DEFAULT_PROCESSOR, require_fits, require_routable, route
+from qtgres.compilation.processors import DEFAULT_PROCESSOR, require_fits
+from qtgres.compilation.routing import require_routable
 from qtgres.knapsack.problem import Knapsack
 from qtgres.limits import require_memory
 from qtgres.records import Value
 from qtgres.simulation import dense, virtual_machine
 from qtgres.simulation.outcome import measured_shares
 
-if TYPE_CHECKING:
-    import cirq
-
 NOISY_SHOTS = 1000
 """The virtual machine's shots, where the user names none."""
+
+_QUICKLY_ROUTED_GATES = 1500
 
 
 @attrs.frozen(eq=False)
@@ -45,71 +41,71 @@ class GateOutcome:
 
 
 @attrs.frozen
-class _Settings:
-    processor: str
+class _Run:
+    blueprint: Blueprint
+    layers: int
+    processor: str = attrs.field(converter=attrs.converters.default_if_none(DEFAULT_PROCESSOR))
     shots: int | None
-    seed: int = 0
-
-    @classmethod
-    def of(cls, processor: str | None, shots: int | None, seed: int = 0) -> _Settings:
-        return cls(DEFAULT_PROCESSOR if processor is None else processor, shots, seed)
 
 
 class _Backend(abc.ABC):
-    gateset: str
-
     @abc.abstractmethod
-    def require_room(self, size: virtual_machine.CircuitSize, settings: _Settings) -> None:
+    def require_room(self, run: _Run) -> None:
         """Refuse a circuit that cannot be run, from its counts alone."""
 
     @abc.abstractmethod
-    def measure(self, circuit: cirq.Circuit, settings: _Settings) -> GateOutcome:
+    def measure(self, run: _Run, angles: Angles, seed: int) -> GateOutcome:
         """The measured bits, be they items or coins."""
 
 
 @attrs.frozen
 class _StateVector(_Backend):
     name: str
-    gateset: str = "native"
 
-    def require_room(self, size: virtual_machine.CircuitSize, settings: _Settings) -> None:
-        dense.require_state_fits(
-            size.qubits, self.name, "Use fewer items, or --backend fast, which needs no gates."
-        )
+    def require_room(self, run: _Run) -> None:
+        qubits = run.blueprint.census.qubits(run.layers)
+        instead = "Use fewer items, or --backend fast, which needs no gates."
+        dense.require_state_fits(qubits, self.name, instead)
 
-    def measure(self, circuit: cirq.Circuit, settings: _Settings) -> GateOutcome:
+    def measure(self, run: _Run, angles: Angles, seed: int) -> GateOutcome:
+        circuit = run.blueprint.circuit(run.layers, angles)
         chances = dense.outcome_probabilities(circuit, self.name)
-        if settings.shots is None:
+        if run.shots is None:
             results = np.flatnonzero(chances)
             shares = chances[results]
         else:
-            rng = np.random.default_rng(settings.seed)
-            results, shares = measured_shares(chances, settings.shots, rng)
-        bits = _bits(results, len(dense.final_measurement(circuit).qubits))
-        return GateOutcome(bits, shares, settings.shots, {"qubits": len(circuit.all_qubits())})
+            results, shares = measured_shares(chances, run.shots, np.random.default_rng(seed))
+        bits = _bits(results, len(run.blueprint.problem))
+        return GateOutcome(bits, shares, run.shots, {"qubits": len(circuit.all_qubits())})
 
 
 class _VirtualMachine(_Backend):
-    gateset = "cz"
+    def require_room(self, run: _Run) -> None:
+        counts = run.blueprint.counts(run.layers)
+        require_fits(counts.qubits, run.processor)
+        require_routable(counts.gates)
+        size = virtual_machine.CircuitSize(counts.qubits, counts.gates, counts.cycles)
+        # Routing multiplies the size. A long circuit is checked again once it has been routed.
+        if counts.gates <= _QUICKLY_ROUTED_GATES and virtual_machine.is_affordable(size, 1):
+            size = size.of(run.blueprint.routed(run.layers, None, run.processor).circuit)
+        virtual_machine.require_affordable(size, run.shots or NOISY_SHOTS)
 
-    def require_room(self, size: virtual_machine.CircuitSize, settings: _Settings) -> None:
-        require_fits(size.qubits, settings.processor)
-        require_routable(size.gates)
-        virtual_machine.require_affordable(size, settings.shots or NOISY_SHOTS)
+    def measure(self, run: _Run, angles: Angles, seed: int) -> GateOutcome:
+        from qtgres.costs.cirq_counts import count_circuit
 
-    def measure(self, circuit: cirq.Circuit, settings: _Settings) -> GateOutcome:
-        routed, shots = route(circuit, settings.processor), settings.shots or NOISY_SHOTS
-        rows = virtual_machine.sample(routed.circuit, settings.processor, shots, settings.seed)
-        bits, counts = np.unique(rows, axis=0, return_counts=True)
-        gates = routed.circuit[:-1]
+        routed = run.blueprint.routed(run.layers, angles, run.processor)
+        shots = run.shots or NOISY_SHOTS
+        rows = virtual_machine.sample(routed.circuit, run.processor, shots, seed)
+        bits, hits = np.unique(rows, axis=0, return_counts=True)
+        counts = count_circuit(routed.circuit)
         fields: dict[str, Value] = {
-            "processor": settings.processor,
-            "qubits": len(routed.circuit.all_qubits()),
-            "cycles": len(gates),
-            "two_qubit_gates": sum(len(op.qubits) == 2 for op in gates.all_operations()),
+            "processor": run.processor,
+            "qubits": counts.qubits,
+            "cycles": counts.cycles,
+            "two_qubit_gates": counts.two_qubit_gates,
             "swaps": routed.swaps,
         }
-        return GateOutcome(bits, counts / shots, shots, fields)
+        return GateOutcome(bits, hits / shots, shots, fields)
 
 
 GATE_BACKENDS: dict[str, _Backend] = {
@@ -126,17 +122,12 @@ def require_runnable(
     backend: str,
     processor: str | None,
     *,
-    layers: int = 0,
-    shots: int | None = 1,
+    layers: int,
+    shots: int | None,
 ) -> None:
-    """Refuse a run from its counts, before any angle is optimised or any circuit is built.
-
-    The defaults are the least that a run can ask for.
-    """
-    runner = GATE_BACKENDS[backend]
-    (counts,) = estimate(problem, **_keywords(algorithm, design, tuning, runner), layers=layers)
-    size = virtual_machine.CircuitSize(counts.qubits, counts.gates, counts.cycles)
-    runner.require_room(size, _Settings.of(processor, shots))
+    """Refuse a run from its counts, before any angle is optimised or any circuit is built."""
+    blueprint = Blueprint(problem.ordered, algorithm, design, tuning)
+    GATE_BACKENDS[backend].require_room(_Run(blueprint, layers, processor, shots))
 
 
 def run_gates(
@@ -152,28 +143,15 @@ def run_gates(
     seed: int,
 ) -> GateOutcome:
     """Run the circuit that `estimate` counts, and decode what it measures into items."""
-    depth = len(angles)
-    require_runnable(
-        problem, algorithm, design, tuning, backend, processor, layers=depth, shots=shots
-    )
-    runner = GATE_BACKENDS[backend]
-    keywords = _keywords(algorithm, design, tuning, runner)
-    keywords |= {"gamma": angles.gammas, "beta": angles.betas} if depth else {"layers": 0}
-    circuit = circuits.circuit(problem, **keywords)
-    outcome = runner.measure(circuit, _Settings.of(processor, shots, seed))
-    if "coins" not in circuit.all_measurement_key_names():
+    blueprint = Blueprint(problem.ordered, algorithm, design, tuning)
+    run = _Run(blueprint, len(angles), processor, shots)
+    outcome = GATE_BACKENDS[backend].measure(run, angles, seed)
+    if blueprint.bloq(0).signature[0].name != "coins":
         return outcome
     decoded = np.array([problem.ordered.decode(c) for c in outcome.solutions.tolist()], np.uint8)
     solutions, merged = np.unique(decoded, axis=0, return_inverse=True)
     probabilities = np.bincount(merged, outcome.probabilities)
     return attrs.evolve(outcome, solutions=solutions, probabilities=probabilities)
-
-
-def _keywords(
-    algorithm: Algorithm, design: str, tuning: Tuning, runner: _Backend
-) -> dict[str, Any]:
-    circuit = {"algorithm": algorithm.name, "design": design, "gateset": runner.gateset}
-    return {**circuit, **algorithm.setting_fields(tuning)}
 
 
 def _bits(results: np.ndarray, width: int) -> np.ndarray:

@@ -34,17 +34,20 @@ class _Synthesis:
 
 @_remembered
 def _synthesis(key: bytes, processor: Processor) -> _Synthesis:
-    pair = cirq.LineQubit.range(2)
-    operations = processor.synthesise(*pair, np.frombuffer(key, dtype=complex).reshape(4, 4))
-    parts = tuple(
-        (tuple(map(pair.index, op.qubits)), op.gate if len(op.qubits) == 2 else cirq.unitary(op))
-        for op in operations
-    )
-    return _Synthesis(parts, sum(len(wires) == 2 for wires, _ in parts))
+    a, b = cirq.LineQubit.range(2)
+    wire_of: dict[cirq.Qid, int] = {a: 0, b: 1}
+    operations = processor.synthesise(a, b, np.frombuffer(key, dtype=complex).reshape(4, 4))
+    parts = []
+    for operation in operations:
+        wires = tuple(wire_of[qubit] for qubit in operation.qubits)
+        assert operation.gate is not None
+        parts.append((wires, operation.gate if len(wires) == 2 else cirq.unitary(operation)))
+    return _Synthesis(tuple(parts), sum(len(wires) == 2 for wires, _ in parts))
 
 
 def entanglers(step: Step, processor: Processor) -> int:
     """How many of the processor's two-qubit gates a step on two wires takes."""
+    assert step.matrix is not None
     return _synthesis(_key(step.matrix), processor).entanglers
 
 

@@ -5,6 +5,7 @@ circuit compiles to the same gates whatever generic values they take.
 """
 
 import functools
+import typing
 from collections.abc import Iterable, Iterator, Mapping
 
 import attrs
@@ -33,7 +34,7 @@ class Step:
 
 def steps_of(operations: Iterable[cirq.Operation], wire_of: Mapping[cirq.Qid, int]) -> list[Step]:
     """Unitary operations as steps, up to a global phase."""
-    steps = []
+    steps: list[Step] = []
     for operation in operations:
         wires = tuple(wire_of[qubit] for qubit in operation.qubits)
         steps.extend(step.moved(wires) for step in _pattern(operation.gate))
@@ -46,7 +47,7 @@ def _pattern(gate: cirq.Gate) -> tuple[Step, ...]:
 
 
 def _lower(operation: cirq.Operation) -> Iterator[Step]:
-    wires = tuple(qubit.x for qubit in operation.qubits)
+    wires = tuple(typing.cast(cirq.LineQubit, qubit).x for qubit in operation.qubits)
     gate = operation.gate
     if isinstance(gate, cirq.ZPowGate) and _carries_angle(gate):
         yield Step(wires, None, gate.exponent)
@@ -63,8 +64,9 @@ def _carries_angle(gate: cirq.Gate | None) -> bool:
         return _carries_angle(gate.sub_gate)
     if cirq.is_parameterized(gate):
         return True
-    is_phase = isinstance(gate, cirq.ZPowGate | cirq.CZPowGate)
-    return is_phase and gate.exponent * _FIXED_PHASE_STEPS % 1 != 0
+    if isinstance(gate, cirq.ZPowGate | cirq.CZPowGate):
+        return gate.exponent * _FIXED_PHASE_STEPS % 1 != 0
+    return False
 
 
 def _split(operation: cirq.Operation) -> cirq.OP_TREE:

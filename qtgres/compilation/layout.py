@@ -32,22 +32,29 @@ def best_layout(
 ) -> Layout:
     calibration = calibration_of(processor)
     graph = calibration.graph
-    gates = [s.wires for s in _on_pairs(steps) for _ in range(entanglers(s, processor))]
-    depth = max(layers_of(gates, width), default=0)
-    qubit_errors = np.tile(np.multiply(calibration.idle_errors, depth), (width, 1))
-    qubit_errors[list(measured)] += calibration.readout_errors
+
+    def gates_of(steps: Sequence[Step]) -> list[tuple[int, ...]]:
+        return [s.wires for s in _on_pairs(steps) for _ in range(entanglers(s, processor))]
+
+    def qubit_errors(gates: Sequence[tuple[int, ...]]) -> np.ndarray:
+        """For each wire and qubit, the error of waiting there for the gates, then being read."""
+        depth = max(layers_of(gates, len(graph)), default=0)
+        errors = np.tile(np.multiply(calibration.idle_errors, depth), (width, 1))
+        errors[list(measured)] += calibration.readout_errors
+        return errors
 
     def error(layout: Layout) -> float:
-        on_gates = sum(
-            graph.edges[step.wires]["error"] * entanglers(step, processor)
-            for step in _on_pairs(layout.steps)
-        )
-        return round(on_gates + qubit_errors[range(width), layout.end].sum(), 9)
+        gates = gates_of(layout.steps)
+        on_couplers = sum(graph.edges[pair]["error"] for pair in gates)
+        return round(on_couplers + qubit_errors(gates)[range(width), layout.end].sum(), 9)
 
+    gates = gates_of(steps)
     work = len(_on_pairs(steps)) + width**2
-    starts = placements(gates, qubit_errors, calibration)
+    starts = placements(gates, qubit_errors(gates), calibration)
     tried = itertools.islice(starts, min(_EFFORT // work + 1, _MOST_PLACEMENTS))
-    return min((layout for start in tried for layout in _layouts(steps, start, graph)), key=error)
+    layouts = (layout for start in tried for layout in _layouts(steps, start, graph))
+    # A circuit that fits the grid as it is keeps its own gates.
+    return min(layouts, key=lambda layout: (layout.swaps > 0, error(layout)))
 
 
 def _on_pairs(steps: Sequence[Step]) -> list[Step]:

@@ -71,9 +71,8 @@ def require_fits(qubits: int, processor: str) -> None:
         larger = [p for p in PROCESSORS.values() if p.qubits >= qubits]
         remedy = "".join(f"--processor {p.name} ({p.qubits} qubits), " for p in larger)
         raise QtgresError(
-            f"the circuit has {qubits:,} qubits, and at most {size} fit on {processor}. Use "
-            f"{remedy}fewer items, or a narrower circuit: --design compact is the QTG's narrowest, "
-            "and --algorithm copula takes one qubit an item."
+            f"the circuit has {qubits:,} qubits, and at most {size} fit on {processor}. "
+            f"Use {remedy}fewer items or a narrower design."
         )
 
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import attrs
 
 from qtgres.compilation.processors import (
-    DEFAULT_PROCESSOR,
     PROCESSORS,
     calibration_of,
     find_processor,
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     import cirq
 
 __all__ = [
-    "DEFAULT_PROCESSOR",
     "PROCESSORS",
     "RoutedCircuit",
     "require_fits",

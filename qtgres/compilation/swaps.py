@@ -1,6 +1,6 @@
 """The swaps that bring each two-qubit gate's wires together.
 
-Cirq's `RouteCQC` is not used. It raises on some narrow patches of a device, and does not know
+Cirq 1.7's `RouteCQC` raises an IndexError on some narrow patches of a device, and does not know
 that a swap straight after a gate on the same pair is compiled with it, almost for free.
 """
 

@@ -34,7 +34,9 @@ def qsim_options() -> qsimcirq.QSimOptions:
 def _on_cirq(circuit: cirq.Circuit, seed: int) -> np.ndarray:
     import cirq
 
-    return cirq.Simulator(dtype=np.complex128, seed=seed % 2**32).simulate(circuit).final_state_vector
+    return (
+        cirq.Simulator(dtype=np.complex128, seed=seed % 2**32).simulate(circuit).final_state_vector
+    )
 
 
 def _on_qsim(circuit: cirq.Circuit, seed: int) -> np.ndarray:

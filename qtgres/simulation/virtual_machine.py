@@ -48,7 +48,7 @@ class _Method:
     same seed on every machine.
     """
 
-    simulator: Callable[..., cirq.SimulatesSamples]
+    simulator: Any  # Called like a simulator's class.
     once: Callable[[CircuitSize], float]
     per_shot: Callable[[CircuitSize], float]
 
@@ -87,15 +87,24 @@ _METHODS = (
 )
 
 
+def is_affordable(size: CircuitSize, shots: int) -> bool:
+    return _quickest(size, shots).seconds(size, shots) <= MAX_SECONDS
+
+
+def _quickest(size: CircuitSize, shots: int) -> _Method:
+    return min(_METHODS, key=lambda method: method.seconds(size, shots))
+
+
 def require_affordable(size: CircuitSize, shots: int) -> None:
     """Refuse a noisy run that is too large for memory or would take too long."""
     if shots > MAX_SHOTS:
         raise QtgresError(f"the virtual machine takes at most {MAX_SHOTS:,} shots, not {shots:,}.")
-    seconds = min(method.seconds(size, shots) for method in _METHODS)
-    if seconds > MAX_SECONDS:
+    if not is_affordable(size, shots):
+        hours = _quickest(size, shots).seconds(size, shots) / 3600
+        duration = f"some {hours:,.1f} hours" if hours < 100 else "over 100 hours"
         raise QtgresError(
             f"{shots:,} noisy shots of {size.qubits} qubits and {size.gates:,} or more gates would "
-            f"take some {seconds / 3600:.2g} hours, and the limit is {MAX_SECONDS // 60} minutes. "
+            f"take {duration}, and the limit is {MAX_SECONDS // 60} minutes. "
             f"{_what_would_fit(size, shots)} `estimate --processor` gives the routed costs alone."
         )
     state = DENSE_BACKENDS["qsim"].bytes_per_amplitude << size.qubits
@@ -103,12 +112,9 @@ def require_affordable(size: CircuitSize, shots: int) -> None:
 
 
 def _what_would_fit(size: CircuitSize, shots: int) -> str:
-    def fits(qubits: int) -> bool:
-        narrower = attrs.evolve(size, qubits=qubits)
-        return any(method.seconds(narrower, shots) <= MAX_SECONDS for method in _METHODS)
-
     most_shots = max(int((MAX_SECONDS - m.setup(size)) / m.per_shot(size)) for m in _METHODS)
-    most_qubits = max(filter(fits, range(1, size.qubits)), default=0)
+    narrower = (attrs.evolve(size, qubits=qubits) for qubits in range(1, size.qubits))
+    most_qubits = max((n.qubits for n in narrower if is_affordable(n, shots)), default=0)
     remedies = [f"at most {most_shots:,} shots"] * (most_shots > 0)
     remedies += [f"at most {most_qubits} qubits (fewer items)"] * (most_qubits > 0)
     return f"Use {', '.join([*remedies, 'or fewer layers']) if remedies else 'fewer layers'}."
@@ -120,7 +126,7 @@ def sample(circuit: cirq.Circuit, processor: str, shots: int, seed: int) -> np.n
 
     size = CircuitSize.of(circuit)
     require_affordable(size, shots)
-    method = min(_METHODS, key=lambda method: method.seconds(size, shots))
+    method = _quickest(size, shots)
     # Cirq takes only 32 bits of a seed directly.
     random_state = np.random.RandomState(np.random.MT19937(seed))
     machine = create_default_noisy_quantum_virtual_machine(
@@ -129,7 +135,7 @@ def sample(circuit: cirq.Circuit, processor: str, shots: int, seed: int) -> np.n
     sampler = machine.get_sampler(processor)
     # Batches let the bar move. Each is long enough for its setting up to matter little.
     batch = math.ceil(10 * max(method.setup(size), 1) / method.per_shot(size))
-    rows = []
+    rows: list[np.ndarray] = []
     for done in progress(range(0, shots, batch), "noisy shots"):
         result = sampler.run(circuit, repetitions=min(batch, shots - done))
         rows.extend(result.measurements.values())

@@ -81,8 +81,9 @@ def test_routing_is_repeatable():
 
 @each_processor
 @pytest.mark.parametrize("width", [4, 6, 10])
-def test_an_even_ring_needs_no_extra_gate_and_gets_better_couplers_than_most(processor, width):
+def test_an_even_ring_needs_no_swap_and_gets_better_couplers_than_most(processor, width):
     routed = route(ring(width), processor)
+    assert routed.swaps == 0
     per_cnot = {"willow_pink": 1, "weber": 2}[processor]
     assert len(two_qubit_gates(routed.circuit)) == per_cnot * width
     errors = cirq_google.engine.load_device_noise_properties(processor).gate_pauli_errors
