@@ -18,6 +18,9 @@ from qtgres.simulation.search import Run, SearchSimulator
 # Far enough within a float's range for the totals to stay finite.
 _SMALLEST_CHANCE = 1e-250
 
+_TUNED = "angle tuning is not in the totals"
+_BARE = "no layer: classical coin tosses do the same"
+
 
 def greedy_shot(goal: Goal) -> Shot:
     met = goal.is_met_by_greedy
@@ -49,7 +52,7 @@ def qaoa_shots(
         for depth in depths:
             seconds = tolerant[depth].get("seconds")
             notes = [
-                "angle tuning is not in the totals" if depth else None,
+                _TUNED if depth else _BARE,
                 "a formula, which has no T count" if is_formula else None,
                 native[depth].get("note"),
                 NO_MACHINE if contest.physical and seconds is None and not is_formula else None,

@@ -23,5 +23,5 @@ class Kernel:
         if self._compiled is None:
             import numba
 
-            self._compiled = numba.njit(cache=True)(self.interpreted)
+            self._compiled = numba.njit(cache=True, nogil=True)(self.interpreted)
         return self._compiled

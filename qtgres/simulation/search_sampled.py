@@ -15,7 +15,7 @@ from qtgres.simulation.search_bounds import value_type
 from qtgres.simulation.search_kernel import Kernel
 
 # Between batches the progress bar moves, and an interrupt is heard.
-_BATCH_STEPS = 4_000_000
+_BATCH_STEPS = 500_000
 _INTERPRETED_SLOWDOWN = 50
 
 
@@ -39,17 +39,39 @@ class SampledRounds:
 
     def measure(self, incumbent: Solution, calls: int, rng: np.random.Generator) -> Solution | None:
         """The better solution that a round of 2j + 1 `calls` finds, if it finds one."""
-        flips = np.zeros(len(incumbent), np.int64)
-        batch = max(_BATCH_STEPS // self._draw_cost, 1)
+        draws, batch = calls**2, max(_BATCH_STEPS // self._draw_cost, 1)
+        kernel = _draw.interpreted if self._wide else _draw.for_steps(draws * self._draw_cost)
         arguments = (self._values, *self._path_of(incumbent), self._problem.capacity)
-        for done in range(0, calls**2, batch):
-            draws = min(batch, calls**2 - done)
-            draw = _draw.interpreted if self._wide else _draw.for_steps(draws * self._draw_cost)
-            count = draw(*arguments, self._mean_gap, draws, rng, flips)
-            if count >= 0:
-                coins = np.array(incumbent)
-                coins[flips[:count]] ^= 1
-                return self._problem.decode(coins.tolist())
+
+        def draw(count: int, stream: np.random.Generator) -> Solution | None:
+            flips = np.zeros(len(incumbent), np.int64)
+            differing = kernel(*arguments, self._mean_gap, count, stream, flips)
+            if differing < 0:
+                return None
+            coins = np.array(incumbent)
+            coins[flips[:differing]] ^= 1
+            return self._problem.decode(coins.tolist())
+
+        self._tick()
+        if draws <= batch:
+            return draw(draws, rng)
+        seed = int(rng.integers(2**63))
+        return self._first_found(
+            lambda done: draw(min(batch, draws - done), np.random.default_rng([done, seed])),
+            range(0, draws, batch),
+        )
+
+    def _first_found(
+        self, draw: Callable[[int], Solution | None], starts: range
+    ) -> Solution | None:
+        """Batches have their own streams and count in order, so threads change no result."""
+        from qtgres.simulation.threads import map_on_threads, thread_count
+
+        wave = 1 if self._wide else 2 * thread_count()
+        for first in range(0, len(starts), wave):
+            for found in map_on_threads(draw, starts[first : first + wave], "draws"):
+                if found is not None:
+                    return found
             self._tick()
         return None
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 import qtgres
 from qtgres import Knapsack
-from qtgres.simulation import search_kernel
+from qtgres.simulation import search_kernel, search_sampled
 from qtgres.simulation.search import SearchSimulator
 from qtgres.simulation.search_exact import ExactRounds
 from qtgres.simulation.search_sampled import SampledRounds
@@ -143,6 +143,22 @@ def test_a_seed_fixes_the_runs_compiled_or_not(max_states, monkeypatch):
     interpreted = runs(10, 7, math.inf)
     assert runs(20, 7, 0)[:10] == interpreted
     assert runs(10, 8, 0) != interpreted
+
+
+def test_a_round_in_batches_follows_the_same_law_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(search_sampled, "_BATCH_STEPS", 4)
+    better = better_solutions(SMALL, SMALL.very_greedy, 6)
+    rounds = SampledRounds(SMALL, 6, tick=lambda: None)
+
+    def measurements(count, threads):
+        monkeypatch.setattr("qtgres.simulation.threads.thread_count", lambda: threads)
+        rng = np.random.default_rng(0)
+        return [rounds.measure(SMALL.very_greedy, 3, rng) for _ in range(count)]
+
+    found = measurements(1500, threads=1)
+    assert measurements(50, threads=3) == found[:50]
+    missed = (1 - sum(better.values())) ** 9
+    assert_follows(Counter(result is None for result in found), {True: missed, False: 1 - missed})
 
 
 def test_a_run_says_which_rounds_came_before_a_profit():
