@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar, Unpack
 
 from qtgres.algorithms.blueprint import Blueprint
+from qtgres.algorithms.circuit_files import circuit_format
 from qtgres.algorithms.instances import read_options
 from qtgres.algorithms.options import (
     AngleList,
@@ -15,7 +16,6 @@ from qtgres.algorithms.options import (
     parse_depths,
 )
 from qtgres.algorithms.registry import select_designs, select_gate_sets
-from qtgres.algorithms.circuit_files import circuit_format
 from qtgres.errors import QtgresError
 from qtgres.files import PathLike, require_writable, write_output
 from qtgres.knapsack.sources import Instance, load
@@ -49,7 +49,9 @@ def bloq(
         A bloq whose first register is `x` where it holds the items, and `coins` where each item
         is to be taken in turn if its coin is 1 and it still fits. Both are in processing order.
     """
-    blueprint, depth, angles = _one_circuit(instance, algorithm, design, layers, gamma, beta, options)
+    blueprint, depth, angles = _one_circuit(
+        instance, algorithm, design, layers, gamma, beta, options
+    )
     return blueprint.bloq(depth, angles)
 
 
@@ -78,7 +80,9 @@ def circuit(
         A circuit that ends in one measurement of a qubit for each item, in processing order,
         with the key `x` or `coins`.
     """
-    blueprint, depth, angles = _one_circuit(instance, algorithm, design, layers, gamma, beta, options)
+    blueprint, depth, angles = _one_circuit(
+        instance, algorithm, design, layers, gamma, beta, options
+    )
     gate_set = _single(select_gate_sets(gateset, processor), "gateset")
     if output is not None:
         require_writable(output)

@@ -97,7 +97,9 @@ def _circuit_rows(blueprint: Blueprint, gate_set: str, request: Request) -> Iter
                 yield Row(heading | {"part": part.label} | own)
 
 
-def routed_rows(blueprints: Iterable[Blueprint], depths: Iterable[int], processor: str) -> list[Row]:
+def routed_rows(
+    blueprints: Iterable[Blueprint], depths: Iterable[int], processor: str
+) -> list[Row]:
     """A design that is too large for the device is left out, unless all are."""
     from qtgres.costs.cirq_counts import count_circuit
 
@@ -109,4 +111,6 @@ def routed_rows(blueprints: Iterable[Blueprint], depths: Iterable[int], processo
         return Row(heading | attrs.asdict(counts) | {"swaps": routed.swaps, "processor": processor})
 
     cases = [(blueprint, layers) for blueprint in blueprints for layers in depths]
-    return unless_refused(cases, lambda case: row(*case), lambda case: f"the {case[0].design} design")
+    return unless_refused(
+        cases, lambda case: row(*case), lambda case: f"the {case[0].design} design"
+    )

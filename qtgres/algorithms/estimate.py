@@ -74,7 +74,9 @@ def estimate(
         pareto=pareto,
         assumptions=parse_assumptions(options),
     )
-    designs = _applicable(select_designs(algorithm, design, formulas=True, all_by_default=True), request)
+    designs = _applicable(
+        select_designs(algorithm, design, formulas=True, all_by_default=True), request
+    )
     problems = read_instances(instances, options)
     return Results(
         record_of(problem, fields)

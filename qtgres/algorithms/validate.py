@@ -72,7 +72,9 @@ def validate(
     records = []
     for problem in progress(problems, "validate"):
         ordered = problem.ordered
-        blueprints = [Blueprint(ordered, a, name, a.tuning(ordered, options)) for a, name in designs]
+        blueprints = [
+            Blueprint(ordered, a, name, a.tuning(ordered, options)) for a, name in designs
+        ]
         trials = [
             Trial(blueprint, gate_set, fixed or _random_angles(depth, seed), seed)
             for blueprint in blueprints

@@ -7,8 +7,8 @@ import attrs
 from qualtran import Side
 
 from qtgres.bloqs.base import Port, WiredBloq
-from qtgres.bloqs.fields import at_least
 from qtgres.bloqs.coin_form import Decoder
+from qtgres.bloqs.fields import at_least
 from qtgres.bloqs.gates import Op, Part
 from qtgres.bloqs.ripple import SelectAdd, select_xor
 from qtgres.bloqs.wiring import Tap, Wires, Wiring

@@ -8,14 +8,14 @@ import sympy
 from qtgres.bloqs.base import Port, WiredBloq
 from qtgres.bloqs.coin_form import Decoder, decoded
 from qtgres.bloqs.compact import RippleSum
-from qtgres.bloqs.shallow import TreeSum
 from qtgres.bloqs.comparator import below
 from qtgres.bloqs.fields import at_least
 from qtgres.bloqs.gates import Angle, Part
-from qtgres.bloqs.logic.arithmetic import Comparisons
 from qtgres.bloqs.logic.bloq import LogicBloq
+from qtgres.bloqs.logic.comparisons import Comparisons
 from qtgres.bloqs.logic.netlist import Netlist, Signal
 from qtgres.bloqs.phases import phase_where
+from qtgres.bloqs.tree_sum import TreeSum
 from qtgres.bloqs.wiring import Tap, Wires, Wiring
 from qtgres.knapsack.roles import profit_bits
 
@@ -58,13 +58,13 @@ class ThresholdOracle(WiredBloq):
 class _AtLeast(LogicBloq):
     bits: int
     constant: int
+    part = Part.ORACLE
 
     @property
     def inputs(self) -> dict[str, int]:
         return {"x": self.bits}
 
     def logic(self, net: Netlist, **inputs: list[Signal]) -> dict[str, list[Signal]]:
-        net.part = Part.ORACLE
         return {"answer": [Comparisons(net, inputs["x"]).at_least(self.constant)]}
 
 

@@ -47,7 +47,9 @@ class SelectAdd(WiredBloq):
         if either:
             lowest = trailing_zeros(either)
             x = registers["x"][::-1][lowest:]
-            _Ripple(w, registers["control"][0], self.if_set >> lowest, self.if_clear >> lowest).add(x)
+            _Ripple(w, registers["control"][0], self.if_set >> lowest, self.if_clear >> lowest).add(
+                x
+            )
 
     def on_classical_vals(self, **values: int) -> dict[str, int]:  # type: ignore[override]
         total = int(values["x"]) + (self.if_set if values["control"] else self.if_clear)

@@ -16,7 +16,9 @@ NUMBA_PAYS_FROM = 1_500_000
 _FIELD_BITS = 64
 
 
-def _advance(clock: Any, durations: Any, reads: Any, targets: Any, firsts: Any, seconds: Any) -> None:
+def _advance(
+    clock: Any, durations: Any, reads: Any, targets: Any, firsts: Any, seconds: Any
+) -> None:
     """Runs both as it is, on lists, and compiled, on arrays."""
     for i in range(len(targets)):
         target, first, second = targets[i], firsts[i], seconds[i]

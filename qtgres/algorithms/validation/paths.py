@@ -54,7 +54,9 @@ def check_paths(trial: Trial) -> Findings:
     registers = sum(port.size for port in bloq.ports)
     measures_coins = bloq.ports[0].name == "coins"
     possible = np.array([weight <= problem.capacity for weight in problem.weights])
-    rotated = np.broadcast_to(possible[:, None], packing.fits.shape) if measures_coins else packing.fits
+    rotated = (
+        np.broadcast_to(possible[:, None], packing.fits.shape) if measures_coins else packing.fits
+    )
     items_right = ancillas_clean = True
     for position, block in enumerate(progress(blocks, "paths")):
         paths.run(block, flattener.table.gates)
@@ -63,7 +65,9 @@ def check_paths(trial: Trial) -> Findings:
         items_right &= np.array_equal(paths.bits[: len(problem)], probes.coins & rotated)
         ancillas_clean &= np.array_equal(paths.bits[:registers], prepared)
         ancillas_clean &= not any(bits.any() for bits in paths.bits[registers:])
-    items_right &= all((read == packing.taken[possible]).all() for read in paths.readings if read.size)
+    items_right &= all(
+        (read == packing.taken[possible]).all() for read in paths.readings if read.size
+    )
     magnitude, phase = _amplitudes(trial, probes, rotated, packing.profit + extra_profit)
     phase_error = np.abs(np.exp(1j * (math.pi * paths.half_turns - phase)) - 1)
     # Each term of a sum of logarithms adds its rounding error.
@@ -91,7 +95,9 @@ def _pack(trial: Trial, probes: Probes) -> _Packing:
     return _Packing(fits, fits & probes.coins, profit)
 
 
-def _to_threshold(trial: Trial, profit: NDArray[np.object_], tap: Tap | None) -> NDArray[np.object_]:
+def _to_threshold(
+    trial: Trial, profit: NDArray[np.object_], tap: Tap | None
+) -> NDArray[np.object_]:
     """Extra profit that puts some paths just below, at and just above a search's threshold."""
     extra = np.zeros_like(profit)
     if tap is not None:

@@ -9,12 +9,9 @@ import attrs
 from qualtran import Side
 
 from qtgres.bloqs.base import Port, WiredBloq
-from qtgres.bloqs.gates import Op, Part
 from qtgres.bloqs.logic.layout import Layout, lay_out
 from qtgres.bloqs.logic.netlist import Netlist, Signal
 from qtgres.bloqs.wiring import Wires, Wiring
-
-_OPS, _PARTS = {op.value: op for op in Op}, list(Part)
 
 
 @attrs.frozen(cache_hash=True)
@@ -38,7 +35,7 @@ class LogicBloq(WiredBloq):
 
     @cached_property
     def _plan(self) -> tuple[list[Port], Layout]:
-        net = Netlist(sum(self.inputs.values()))
+        net = Netlist(sum(self.inputs.values()), self.part)
         signals = iter(net.inputs)
         inputs = {name: list(itertools.islice(signals, n)) for name, n in self.inputs.items()}
         outputs = self.logic(net, **inputs)
@@ -55,11 +52,8 @@ class LogicBloq(WiredBloq):
         return [*self._plan[0], Port("garbage", 0 if self.clean else self.workspace, Side.RIGHT)]
 
     def wire_up(self, w: Wiring, **registers: Wires) -> None:
+        rows, first_workspace = self._plan[1].rows(), w.width
+        w.replay(rows)
         if self.clean:
             w.scratch(self.workspace)
-        for op, part, target, count, *controls in self._plan[1].gates.tolist():
-            w.part = _PARTS[part]
-            w.gate(_OPS[op], target, *controls[:count])
-        if self.clean:
-            first = w.width - self.workspace
-            w.replay([row for row in w.rows() if row[2] >= first], inverse=True)
+            w.replay([row for row in rows if row[2] >= first_workspace], inverse=True)

@@ -1,23 +1,32 @@
 """From a netlist to gates on qubits, where a qubit serves only one gate in a cycle.
 
 Nodes are placed from the last to the first, each as late as its users allow. By then it is known
-when a value is read, and so how many copies of it are needed, and from when.
+when a value is used, and so how many copies of it are needed, and from when. A gate's lead is the
+number of cycles that follow it.
 """
 
+import itertools
 from collections import defaultdict
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from qtgres.bloqs.gates import Op, Part
+from qtgres.bloqs.gates import Gate, Op, Part
 from qtgres.bloqs.logic.netlist import FALSE, TRUE, Netlist, Signal
+from qtgres.bloqs.wiring import Row
 
-# A gate is a list of these. Its lead is how many cycles before the end it runs.
-_LEAD, _OP, _PART, _TARGET, _CONTROL_COUNT, _FIRST, _SECOND = range(7)
-_Gate = list[int]
-_Read = tuple[_Gate, int, int]  # The gate, which control, and whether that is negated.
-K = dict(shift=0)
+_GATES = [
+    Gate(op, values)
+    for op, count in ((Op.X, 0), (Op.X, 1), (Op.X, 2), (Op.AND, 2))
+    for values in itertools.product((True, False), repeat=count)
+]
+# Positions in that list, to which the negations of the controls are added as a binary number.
+_NOT, _CNOT, _TOFFOLI, _AND = 0, 1, 3, 7
+_PARTS = list(Part)
+
+# Gates are kept in one flat list of integers, so many fields each.
+_LEAD, _TARGET, _FIRST, _FIELDS = 0, 3, 4, 6
 
 
 @attrs.frozen(eq=False)
@@ -28,115 +37,139 @@ class Layout:
     workspace clears it.
 
     Attributes:
-        gates: A row for each: its op, part, target, number of controls, and those controls.
         workspace: Its number of wires, which are numbered in the order of their first use.
     """
 
-    gates: NDArray[np.int32]
+    _columns: NDArray[np.int32]
     workspace: int
+
+    def rows(self) -> list[Row]:
+        gates, parts, *wires = self._columns.tolist()
+        return list(
+            zip([_GATES[g] for g in gates], [_PARTS[p] for p in parts], *wires, strict=True)
+        )
 
 
 def lay_out(net: Netlist, outputs: list[Signal]) -> Layout:
-    placer = _Placer(net, len(outputs))
-    for position, signal in enumerate(outputs):
-        placer.deliver(signal, len(net.inputs) + position, lead=0)
+    first_workspace = len(net.inputs) + len(outputs)
+    placer = _Placer(net, first_workspace)
+    for wire, signal in enumerate(outputs, start=len(net.inputs)):
+        placer.deliver(signal, wire, lead=0)
     for node in range(len(net.nodes) - 1, 0, -1):
         placer.place(node)
-    gates = np.array(placer.gates, dtype=np.int32).reshape(-1, 7)
-    gates = gates[np.argsort(-gates[:, _LEAD], kind="stable")]
-    _number_by_first_use(gates, placer.first_workspace, placer.wires)
-    return Layout(gates[:, _OP:], placer.wires - placer.first_workspace)
-
-
-def _number_by_first_use(gates: NDArray[np.int32], start: int, wires: int) -> None:
-    targets, first_use = np.unique(gates[:, _TARGET], return_index=True)
-    number = np.arange(wires, dtype=np.int32)
-    in_workspace = targets >= start
-    number[targets[in_workspace][np.argsort(first_use[in_workspace])]] = np.arange(start, wires)
-    gates[:, _TARGET] = number[gates[:, _TARGET]]
-    controls = gates[:, _FIRST:]
-    negated = np.where(controls < 0, -1, 0)
-    gates[:, _FIRST:] = number[controls ^ negated] ^ negated
+    gates = np.array(placer.fields, dtype=np.int32).reshape(-1, _FIELDS)
+    columns = gates[np.argsort(-gates[:, _LEAD], kind="stable")].T
+    targets, first_use = np.unique(columns[_TARGET], return_index=True)
+    by_first_use = targets[np.argsort(first_use)]
+    number = np.arange(placer.wires)
+    number[by_first_use[by_first_use >= first_workspace]] = range(first_workspace, placer.wires)
+    columns[_TARGET:] = number[columns[_TARGET:]]
+    return Layout(columns[_LEAD + 1 :], placer.wires - first_workspace)
 
 
 class _Placer:
-    def __init__(self, net: Netlist, outputs: int) -> None:
-        self.net = net
-        self.gates: list[_Gate] = []
-        self.wires = self.first_workspace = len(net.inputs) + outputs
-        # For each node and lead: the gates that read it, and the wires that must hold it because
-        # a gate is about to overwrite it there.
-        self._reads: dict[int, dict[int, list[_Read]]] = defaultdict(lambda: defaultdict(list))
-        self._overwritten: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    def __init__(self, net: Netlist, wires: int) -> None:
+        self.net, self.wires = net, wires
+        self.fields: list[int] = []
+        # For each node: the lead and the control field of each gate that reads it, and the lead
+        # and the wire of each gate that overwrites it.
+        self._reads: list[list[tuple[int, int]]] = [[] for _ in net.nodes]
+        self._overwrites: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self._deliveries: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
 
     def deliver(self, signal: Signal, wire: int, lead: int) -> None:
         """Have `signal` on an output's wire, by a gate with this lead."""
         if signal == TRUE:
-            self.gates.append([lead, Op.X, self.net.part, wire, 0, 0, 0])
+            self.fields += (lead, _NOT, self.net.part, wire, wire, wire)
         elif signal != FALSE:
             self._deliveries[signal >> 1].append((signal & 1, wire, lead))
 
     def place(self, node: int) -> None:
-        deliveries = self._deliveries.pop(node, ())
         base, left, right = self.net.nodes[node]
         is_input, part = right == FALSE, self.net.parts[node]
-        in_use = node in self._reads or node in self._overwritten
-        if len(deliveries) == 1 and not in_use and not is_input:
+        reads, overwrites = self._reads[node], self._overwrites.get(node, [])
+        deliveries = self._deliveries.get(node, ())
+        if len(deliveries) == 1 and not (reads or overwrites or is_input):
             # Nothing else wants the value, so it is computed on the output's own wire.
             ((negate, wire, lead),) = deliveries
-            self._add(lead, Op.X if base or negate else Op.AND, part, wire, left, right)
+            self._add(lead, part, wire, left, right, onto_zero=not (base or negate))
             self.deliver(base ^ negate, wire, lead + 1)
             return
         for negate, wire, lead in deliveries:
-            self._add(lead, Op.X, part, wire, TRUE, 2 * node + negate)
-        if not (in_use or deliveries):
+            self._add(lead, part, wire, TRUE, 2 * node + negate, onto_zero=True)
+        if not (reads or overwrites):
             return
-        wire, lead = self._fan_out(node, [node - 1] if is_input else [], part)
-        if not is_input:
-            lead = self._add(lead, Op.X if base else Op.AND, part, wire, left, right, node)
-            if base:
-                self._overwritten[base >> 1].append((lead, wire))
+        if is_input:
+            self._fan_out(reads, overwrites, [node - 1], part)
+            return
+        if len(reads) + len(overwrites) > 1:
+            lead, wire = self._fan_out(reads, overwrites, [], part)
+        elif overwrites:
+            lead, wire = overwrites[0]
+        else:
+            (lead, field), wire = reads[0], self.wires
+            self.fields[field], self.wires = wire, wire + 1
+        self._add(lead + 1, part, wire, left, right, onto_zero=not base)
+        if base:
+            self._overwrites[base >> 1].append((lead + 1, wire))
 
-    def _add(self, lead: int, op: Op, part: Part, target: int, left: Signal, right: Signal, node=0) -> int:
-        if node and K['shift']:
-            rl, rr = self._reads[left >> 1], self._reads[right >> 1]
-            room = K['H'] - self.net.depths[node]*K['f']
-            l = lead
-            while l <= room and ((left != TRUE and l in rl) or l in rr):
-                l += 1
-            if l <= room: lead = l
-        gate = [lead, op, part, target, 1 if left == TRUE else 2, 0, 0]
-        self.gates.append(gate)
-        self._reads[right >> 1][lead].append((gate, _FIRST, right & 1))
-        if left != TRUE:
-            self._reads[left >> 1][lead].append((gate, _SECOND, left & 1))
-        return lead
+    def _add(
+        self, lead: int, part: Part, target: int, left: Signal, right: Signal, *, onto_zero: bool
+    ) -> None:
+        field = len(self.fields) + _FIRST
+        self._reads[right >> 1].append((lead, field))
+        if left == TRUE:
+            gate = _CNOT + (right & 1)
+        else:
+            self._reads[left >> 1].append((lead, field + 1))
+            gate = (_AND if onto_zero else _TOFFOLI) + 2 * (right & 1) + (left & 1)
+        self.fields += (lead, gate, part, target, target, target)
 
-    def _fan_out(self, node: int, holders: list[int], part: Part) -> tuple[int, int]:
-        """Give each use of a node a wire. Returns the wire that all are copied from, and its lead.
+    def _fan_out(
+        self,
+        reads: list[tuple[int, int]],
+        overwrites: list[tuple[int, int]],
+        holders: list[int],
+        part: Part,
+    ) -> tuple[int, int]:
+        """Give each use of a value a wire. Returns the lead and the wire of its first use.
 
         Going back in time, two idle wires become one through a copy, once no earlier cycle needs
         that many.
         """
-        reads = self._reads.pop(node, {})
-        overwritten = sorted(self._overwritten.pop(node, ()), reverse=True)
-        demands = sorted(reads, reverse=True)
-        lead = min([*demands[-1:], *(when for when, _ in overwritten[-1:])])
-        while demands or overwritten or len(holders) > 1:
-            readers = reads[demands.pop()] if demands and demands[-1] == lead else ()
-            while len(holders) < len(readers):
-                holders.append(self.wires)
-                self.wires += 1
-            for (gate, slot, negate), wire in zip(readers, holders, strict=False):
-                gate[slot] = ~wire if negate else wire
-            idle = len(holders) - len(readers)
-            if idle > 1:
-                needed = max((len(reads[when]) for when in demands), default=1)
-                for source in range(min(idle // 2, len(holders) - needed)):
-                    copy = holders.pop()
-                    self.gates.append([lead, Op.X, part, copy, 1, holders[len(readers) + source], 0])
-            while overwritten and overwritten[-1][0] == lead:
-                holders.append(overwritten.pop()[1])
-            lead += 1
-        return holders[0], lead
+        # An overwrite stands as ~wire, and sorts before the reads of its cycle.
+        uses = sorted(reads + [(lead, ~wire) for lead, wire in overwrites], reverse=True)
+        lead = uses[-1][0]
+        while True:
+            busy, spare = 0, len(holders)
+            while uses and uses[-1][0] == lead:
+                use = uses.pop()[1]
+                if use < 0:
+                    holders.append(~use)
+                    continue
+                if busy == spare:
+                    holders.insert(spare, self.wires)
+                    self.wires, spare = self.wires + 1, spare + 1
+                self.fields[use] = holders[busy]
+                busy += 1
+            surplus = len(holders) - 1 and len(holders) - _most_reads(uses)
+            for source in range(busy, busy + min((spare - busy) // 2, surplus)):
+                spare, surplus = spare - 1, surplus - 1
+                copy = holders.pop(spare)
+                self.fields += (lead, _CNOT, part, copy, holders[source], copy)
+            if surplus > 0:
+                lead += 1
+            elif uses:
+                lead = uses[-1][0]
+            else:
+                return lead, holders[0]
+
+
+def _most_reads(uses: list[tuple[int, int]]) -> int:
+    """The most reads in any one cycle, or 1."""
+    most, run, last = 1, 0, -1
+    for lead, use in uses:
+        run, last = (run if lead == last else 0) + (use >= 0), lead
+        if run > most:
+            most = run
+    return most

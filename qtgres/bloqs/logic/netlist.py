@@ -20,10 +20,10 @@ class Netlist:
         part: What the nodes built next are for.
     """
 
-    def __init__(self, inputs: int) -> None:
+    def __init__(self, inputs: int, part: Part) -> None:
         self.inputs = [2 * node for node in range(1, inputs + 1)]
         self.nodes = [(FALSE, FALSE, FALSE)] * (inputs + 1)
-        self.part = Part.ADDERS
+        self.part = part
         self.parts = [self.part] * (inputs + 1)
         self.depths = [0] * (inputs + 1)
         self._built: dict[tuple[Signal, Signal, Signal], Signal] = {}

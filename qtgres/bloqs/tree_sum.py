@@ -1,0 +1,64 @@
+"""A sum of constants in logarithmic depth."""
+
+import heapq
+
+import attrs
+
+from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.gates import Part
+from qtgres.bloqs.logic.bloq import LogicBloq
+from qtgres.bloqs.logic.netlist import FALSE, TRUE, Netlist, Signal
+from qtgres.knapsack.bits import signed_digits
+
+
+@attrs.frozen(cache_hash=True)
+class TreeSum(LogicBloq):
+    """`offset` plus the `constants` whose `terms` are 1, modulo 2^bits, in a carry-save tree.
+
+    Every digit of a constant puts its term in a column. Full adders then take the three bits of
+    a column that are ready first, until one is left.
+
+    Registers:
+        terms: One qubit for each constant.
+        total [right]: The sum.
+        garbage [right]: Unless `clean`.
+    """
+
+    constants: tuple[int, ...] = attrs.field(converter=tuple)
+    bits: int = attrs.field(validator=at_least(1))
+    offset: int = 0
+    part = Part.ADDERS
+
+    @property
+    def inputs(self) -> dict[str, int]:
+        return {"terms": len(self.constants)}
+
+    def logic(self, net: Netlist, **inputs: list[Signal]) -> dict[str, list[Signal]]:
+        columns: list[list[Signal]] = [[] for _ in range(self.bits + 1)]
+        offset = self.offset
+        for constant, term in zip(self.constants, inputs["terms"], strict=True):
+            for position, digit in signed_digits(constant):
+                if position < self.bits:
+                    # -t is (not t) - 1.
+                    columns[position].append(term ^ (digit < 0))
+                    offset -= (digit < 0) << position
+        total = [
+            _reduce(
+                net, columns[position] + [TRUE] * (offset >> position & 1), columns[position + 1]
+            )
+            for position in range(self.bits)
+        ]
+        return {"total": total[::-1]}
+
+
+def _reduce(net: Netlist, bits: list[Signal], carries: list[Signal]) -> Signal:
+    """The parity of a column. Its carries are appended to the next."""
+    ready = [(net.depth(bit), bit) for bit in bits + [FALSE] * (1 - len(bits) % 2)]
+    heapq.heapify(ready)
+    while len(ready) > 1:
+        (_, a), (_, b), (_, c) = (heapq.heappop(ready) for _ in range(3))
+        both, either = net.both(a, b), net.xor(b, a)
+        carries.append(net.xor_and(both, either, c))
+        parity = net.xor(either, c)
+        heapq.heappush(ready, (net.depth(parity), parity))
+    return ready[0][1]

@@ -1,0 +1,75 @@
+"""Running a bloq's gate list on the sparse and path simulators."""
+
+import numpy as np
+from qualtran import Side
+
+from qtgres.bloqs.gates import Gate, Op
+from qtgres.compilation.flattening import KIND, WIRES, Flattener
+from qtgres.simulation.paths import Paths
+from qtgres.simulation.sparse import SparseState
+
+
+def run(bloq, **inputs):
+    """The output's amplitudes by register values. Scratch must end at zero."""
+    flattener = Flattener()
+    block, registers = flattener.block(bloq), bloq.registers()
+    state = SparseState(block.width, np.random.default_rng(0))
+    for name, value in inputs.items():
+        for bit, wire in enumerate(reversed(registers[name])):
+            if value >> bit & 1:
+                state.apply(Gate(Op.X), wire, [])
+    for batch in block.batches():
+        for kind, (target, *controls) in zip(batch[KIND], batch[WIRES].T.tolist(), strict=True):
+            gate = flattener.table.gates[kind]
+            assert gate.op is not Op.AND or not state.bit(target).any()
+            state.apply(gate, target, controls[: len(gate.controls)])
+            assert gate.op is not Op.ERASE_AND or not state.bit(target).any()
+    scratch = range(sum(map(len, registers.values())), block.width)
+    assert not any(state.bit(wire).any() for wire in scratch)
+    columns = [_values(state, wires) for wires in registers.values()]
+    return dict(zip(zip(*columns, strict=True), state.amplitudes, strict=True))
+
+
+def _values(state, wires):
+    values = np.zeros(len(state.amplitudes), dtype=object)
+    for wire in wires:
+        values = 2 * values + state.bit(wire).astype(object)
+    return values
+
+
+def classically(bloq, **inputs):
+    """The one basis state that comes out, by register name."""
+    ((values, amplitude),) = run(bloq, **inputs).items()
+    assert abs(amplitude - 1) < 1e-9
+    return dict(zip(bloq.registers(), values, strict=True))
+
+
+def matrix(bloq):
+    """Of a bloq with one register."""
+    ((name, size, _),) = bloq.ports
+    unitary = np.zeros((2**size, 2**size), dtype=complex)
+    for column in range(2**size):
+        for (row,), amplitude in run(bloq, **{name: column}).items():
+            unitary[row, column] = amplitude
+    return unitary
+
+
+def bits_of(number, size):
+    return tuple(number >> (size - 1 - position) & 1 for position in range(size))
+
+
+def on_every_input(bloq):
+    """The registers before and after a Toffoli circuit, for every value of its inputs."""
+    flattener = Flattener()
+    block, registers = flattener.block(bloq), bloq.registers()
+    inputs = {name: size for name, size, side in bloq.ports if side is Side.THRU}
+    cases = np.array(list(np.ndindex(*(2**size for size in inputs.values()))))
+    paths = Paths(block.width, len(cases), None, {})
+    for name, values in zip(inputs, cases.T, strict=True):
+        paths.write(registers[name], values)
+    paths.run(block, flattener.table.gates)
+    assert not (paths.dirty.any() or paths.stray.any() or paths.half_turns.any())
+    assert not np.any(paths.bits[sum(map(len, registers.values())) :])
+    outputs = zip(*(paths.read(wires) for wires in registers.values()), strict=True)
+    for before, after in zip(cases.tolist(), outputs, strict=True):
+        yield dict(zip(inputs, before, strict=True)), dict(zip(registers, after, strict=True))

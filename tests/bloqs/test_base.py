@@ -1,0 +1,141 @@
+"""Every bloq goes through the same checks of Qualtran's protocols."""
+
+import numpy as np
+import pytest
+import qualtran.testing as qlt_testing
+import sympy
+from qualtran import BloqBuilder, CtrlSpec, QUInt
+from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
+
+import qtgres
+from qtgres import Knapsack, QtgresError
+from qtgres import bloqs as b
+from qtgres.bloqs.compact import RippleSum
+from qtgres.bloqs.comparator import BorrowChain
+from qtgres.bloqs.look_ahead import LookAhead
+from qtgres.bloqs.ripple import SelectAdd
+from qtgres.bloqs.tree_sum import TreeSum
+from tests.bloqs.running import run
+
+PROBLEM = Knapsack([9, 7, 6, 3, 1], [3, 4, 5, 3, 2], 9)
+BETA = sympy.Symbol("beta")
+STATE = b.ProductState([0.2, 0.5, 0.9])
+TREE = b.TreeGenerator(PROBLEM, 1)
+
+EXAMPLES = [
+    b.QFT(3),
+    b.FourierAdd(3, 6),
+    b.QFTAdd(3, -3),
+    b.LessThan(4, 5),
+    BorrowChain(4, 5),
+    SelectAdd(5, 11, 6),
+    RippleSum((3, 5, 6), 4),
+    TreeSum((3, 5, 7), 4),
+    TreeSum((3, 5, 7), 4, 1, clean=True),
+    LookAhead((3, 5), 9, 4, 2),
+    b.TreeLayer(3, 9, 0.25),
+    TREE,
+    b.ProfitTreeGenerator(PROBLEM),
+    STATE,
+    b.ZeroPhase(5, BETA),
+    b.ZeroPhase(20, 0.3, ancillas=4),
+    b.PhaseSeparator(PROBLEM, 0.2),
+    b.GroverMixer(TREE, BETA, all_registers=True),
+    b.CopulaMixer(STATE, BETA),
+    b.HourglassMixer(STATE, 0.4),
+    b.CompactDecoder(PROBLEM),
+    b.ShallowDecoder(PROBLEM),
+    b.CoinPhaseSeparator(b.ShallowDecoder(PROBLEM), BETA),
+    b.ThresholdOracle(4, 9),
+    b.ThresholdOracle(4, 9, shallow=True),
+    b.CoinOracle(b.CompactDecoder(PROBLEM), 12),
+    b.CoinOracle(b.ShallowDecoder(PROBLEM), 12),
+    qtgres.bloq(PROBLEM, design="paper", layers=2),
+    qtgres.bloq(PROBLEM, design="paper", layers=2).layer(1),
+    qtgres.bloq(PROBLEM, algorithm="search", layers=2),
+]
+
+
+def test_every_public_bloq_has_an_example():
+    assert set(b.__all__) <= {type(example).__name__ for example in EXAMPLES}
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=str)
+def test_passes_qualtrans_checks(example):
+    for bloq in (example, example.adjoint(), example.controlled()):
+        qlt_testing.assert_valid_bloq_decomposition(bloq)
+        qlt_testing.assert_equivalent_bloq_counts(bloq, [ignore_split_join, ignore_alloc_free])
+    assert example.adjoint().adjoint() == example
+
+
+@pytest.mark.parametrize("bloq", [b.LessThan(3, 5), SelectAdd(4, 11, 6)], ids=str)
+def test_classical_action_matches_the_decomposition(bloq):
+    ranges = {name: range(2**size) for name, size, _ in bloq.ports}
+    qlt_testing.assert_consistent_classical_action(bloq, **ranges)
+
+
+@pytest.mark.parametrize(
+    "bloq",
+    [
+        b.QFTAdd(2, 3),
+        b.CopulaMixer(STATE, 0.7),
+        b.ZeroPhase(4, 0.3),
+        b.TreeGenerator(Knapsack([2, 1], [1, 2], 2)).controlled(),
+    ],
+    ids=str,
+)
+def test_qualtran_contracts_the_matrix_of_the_gate_list(bloq):
+    sizes = [size for _, size, _ in bloq.ports]
+    expected = np.zeros(2 * [2**size for size in sizes], dtype=complex)
+    for inputs in np.ndindex(*expected.shape[: len(sizes)]):
+        for outputs, amplitude in run(
+            bloq, **dict(zip(bloq.registers(), inputs, strict=True))
+        ).items():
+            expected[(*outputs, *inputs)] = amplitude
+    found = bloq.tensor_contract()
+    np.testing.assert_allclose(found, expected.reshape(found.shape), atol=1e-9)
+
+
+def test_controlled_form_acts_only_where_its_control_is_set():
+    mixer = b.GroverMixer(TREE, 0.4)
+    assert run(mixer.controlled(), ctrl=0, x=5) == pytest.approx({(0, 5, 0): 1})
+    expected = {(1, *values): amplitude for values, amplitude in run(mixer).items()}
+    assert run(mixer.controlled(), ctrl=1) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("design", ["paper", "compact", "shallow"])
+def test_qualtran_costs_the_controlled_and_adjoint_forms(design):
+    bloq = qtgres.bloq(Knapsack([2, 1], [1, 2], 2), design=design, gamma=0.3, beta=0.4)
+    plain = get_cost_value(bloq, QECGatesCost())
+    assert get_cost_value(bloq.adjoint(), QECGatesCost()).rotation == plain.rotation > 0
+    for spec in (CtrlSpec(), CtrlSpec(cvs=0), CtrlSpec(cvs=[1, 0])):
+        assert get_cost_value(bloq.controlled(spec), QECGatesCost()).and_bloq > plain.and_bloq
+
+
+def test_goes_into_a_users_builder():
+    bb = BloqBuilder()
+    x = bb.add_register("x", QUInt(3).num_qubits)
+    target = bb.add_register("target", 1)
+    x, target = bb.add(b.LessThan(3, 6), x=x, target=target)
+    x, target = bb.add(b.LessThan(3, 2), x=x, target=target)
+    window = bb.finalize(x=x, target=target).flatten()
+    assert [window.call_classically(x=x, target=0)[1] for x in range(8)] == [0, 0, 1, 1, 1, 1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: b.QFT(0),
+        lambda: b.TreeLayer(5, 4, 0.5),
+        lambda: b.TreeGenerator("example"),
+        lambda: b.TreeGenerator(PROBLEM, -1),
+        lambda: b.ProductState([1.5]),
+        lambda: b.CopulaMixer(STATE, 0.1, theta=2),
+        lambda: b.CopulaMixer(STATE, 0.1, ring="line"),
+        lambda: b.QAOA(STATE, None, None, [0.1], []),
+    ],
+)
+def test_a_bloq_refuses_bad_arguments_when_built(build):
+    with pytest.raises(QtgresError):
+        build()
