@@ -41,8 +41,12 @@ COUNTED_LAYOUTS = {
 
 def compact_rows(outline: Outline) -> list[Row]:
     """The data without empty cells. A lone cell is split at spaces, as a head or tail may be."""
-    filled = (Row(row.line, row.filled) for row in outline.data)
-    return [Row(line, cells if cells[1:] else cells[0].split()) for line, cells in filled]
+
+    def compact(row: Row) -> Row:
+        cells = row.filled
+        return Row(row.line, cells if len(cells) > 1 else cells[0].split())
+
+    return [row if len(row.cells) > 1 and all(row.cells) else compact(row) for row in outline.data]
 
 
 def read_counted(document: Document, outline: Outline, rows: list[Row], name: str) -> Reading:

@@ -10,7 +10,6 @@ from qtgres.knapsack.readers.json_syntax import parse_json
 from qtgres.knapsack.readers.named_lists import (
     Named,
     draft_of_lists,
-    require_short_lists,
     scalar_role,
 )
 from qtgres.knapsack.readers.names import (
@@ -27,7 +26,6 @@ JSON = "json"
 
 
 def read_json(document: Document) -> list[Reading]:
-    require_short_lists(document)
     try:
         values = parse_json(document)
         drafts = list(_drafts(document, values[0] if len(values) == 1 else values, "", []))

@@ -8,6 +8,7 @@ from qtgres.knapsack.readers.document import Document
 from qtgres.knapsack.readers.json_files import JSON, read_json
 from qtgres.knapsack.readers.json_syntax import is_json
 from qtgres.knapsack.readers.minizinc import MINIZINC, is_minizinc, read_minizinc
+from qtgres.knapsack.readers.named_lists import require_short_lists
 from qtgres.knapsack.readers.reading import Reading
 from qtgres.knapsack.readers.table import CSV
 from qtgres.knapsack.readers.tabular import read_tabular
@@ -23,5 +24,6 @@ _SHAPES = {JSON: is_json, MINIZINC: is_minizinc, BURKARDT: is_burkardt}
 
 
 def read_document(document: Document) -> list[Reading]:
+    require_short_lists(document)
     fitting = (name for name, has_shape in _SHAPES.items() if has_shape(document))
     return READERS[document.hints.layout or next(fitting, CSV)](document)

@@ -1,5 +1,6 @@
 """MiniZinc data, and other files of assignments such as `weights = [3, 2, 1];`."""
 
+import itertools
 import re
 
 import attrs
@@ -8,13 +9,11 @@ from qtgres.knapsack.readers.document import Document
 from qtgres.knapsack.readers.named_lists import (
     Named,
     draft_of_lists,
-    require_short_lists,
     scalar_role,
 )
 from qtgres.knapsack.readers.names import CAPACITY
 from qtgres.knapsack.readers.notation import Column
 from qtgres.knapsack.readers.reading import Reading, evaluate
-from qtgres.limits import MAX_ITEMS
 
 MINIZINC = "minizinc"
 
@@ -30,12 +29,14 @@ _ASSIGNMENT = re.compile(
 def is_minizinc(document: Document) -> bool:
     if "[" not in document.text:
         return False
-    return bool(_LIST_OF_NUMBERS.search(_without_comments(document).text))
+    lists = _LIST_OF_NUMBERS.finditer(_without_comments(document).text)
+    signs = [match[0][0] for match in itertools.islice(lists, 2)]
+    # A lone `range: [1, 9]` is a table's title.
+    return len(signs) == 2 or signs == ["="]
 
 
 def read_minizinc(document: Document) -> list[Reading]:
     document = _without_comments(document)
-    require_short_lists(document)
     if stray := re.search(r";\s*+(?=\d)", document.text):
         raise document.error(
             document.line_at(stray.end()), "a number has no name here. Name it, or remove it."
@@ -61,8 +62,7 @@ def read_minizinc(document: Document) -> list[Reading]:
     if len(lists) < 2:
         raise document.error(
             None,
-            f"there are {len(lists)} lists of values, not two. Give the profits and the weights, "
-            "as in profit = [4, 2, 1];",
+            "a list is missing. Give the profits and the weights, as in profit = [4, 2, 1];",
         )
     return [evaluate(document, draft_of_lists(document, MINIZINC, lists, scalars))]
 
@@ -78,7 +78,7 @@ def _entries(body: str, line: int, place: str) -> Column:
     texts: list[str] = []
     lines: list[int] = []
     for match in re.finditer(pattern, body.rstrip()):
-        if not match[0] or len(texts) > MAX_ITEMS:
+        if not match[0]:
             break
         texts.append(match[1].strip())
         lines.append(line + body.count("\n", match.start(), match.start(1)))

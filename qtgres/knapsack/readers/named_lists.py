@@ -10,13 +10,20 @@ from qtgres.limits import MAX_ITEMS
 
 Named = list[tuple[str, Column]]
 
-_ENTRY = r'\{[^\[\]{}]*+\}|\[[^\[\]{}]*+\]|"[^"]*+"|[^,\[\]{}]*+'
-_OVERLONG_LIST = re.compile(rf"\[(?:\s*+(?>{_ENTRY})\s*+,){{{MAX_ITEMS}}}+\s*+[^\]]")
+_FLAT_OBJECT = r"\{[^\[\]{}]*+\}"
+_ENTRY = rf'(?:"[^"]*+"\s*+:\s*+)?(?>{_FLAT_OBJECT}|\[[^\[\]{{}}]*+\]|"[^"]*+"|[^,\[\]{{}}]*+)'
+_OVERLONG_LIST = re.compile(
+    rf"[\[{{](?:(?:\s*+{_ENTRY}\s*+,){{{MAX_ITEMS}}}+|(?:\s*+[\d.]++){{{MAX_ITEMS}}}+)\s*+[^\]}}]"
+)
+_OVERLONG_JSON_LINES = re.compile(rf"(?:\s*+{_FLAT_OBJECT}){{{MAX_ITEMS + 1}}}+")
 
 
 def require_short_lists(document: Document) -> None:
     """Refuse a list past the limit on items without parsing it, which would take seconds."""
-    if overlong := _OVERLONG_LIST.search(document.text):
+    text = document.text
+    if "[" not in text and "{" not in text:
+        return
+    if overlong := _OVERLONG_JSON_LINES.match(text) or _OVERLONG_LIST.search(text):
         raise document.too_many_items(document.line_at(overlong.start()))
 
 

@@ -32,6 +32,8 @@ def role_of(name: str) -> str | None:
         return CAPACITY if roles or "limit" in words else None
     if CAPACITY in roles and roles <= {WEIGHT, CAPACITY}:
         return CAPACITY
+    if about & {"number", "num", "nb"} and not words & _ITEM_WORDS:
+        return None
     if len(about) == 1 and "total" not in words and not words & _CEILINGS:
         return roles.pop()
     return None

@@ -12,6 +12,8 @@ from qtgres.knapsack.readers.document import Document
 
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
 
+# Any text this long is refused, whatever the rest of it.
+_LONGEST = 2000
 _CURRENCIES = "$€£¥"
 _SPACERS = " '’_\u00a0\u2009\u202f"
 
@@ -59,6 +61,7 @@ class Column:
 
 
 def is_number(text: str) -> bool:
+    text = text[:_LONGEST]
     return text.isdecimal() or any(notation.fullmatch(text) for notation in _NOTATIONS.values())
 
 
@@ -98,14 +101,14 @@ def _has_short_integers(columns: list[Column]) -> bool:
 def numbers_in(document: Document, column: Column, what: str, mark: str | None) -> list[Number]:
     """The column's exact values. Without a decimal mark, they are in a program's notation."""
     texts = column.texts
-    if all(text.isdecimal() and len(text) < 100 for text in texts):
+    if all(len(text) < 100 and text.isdecimal() for text in texts):
         integers: list[Number] = list(map(int, texts))
         if are_exact_integers(integers):
             return integers
     numbers = []
     for entry, (text, line) in enumerate(column):
         try:
-            numbers.append(exact_number(_plain_digits(text, what, mark), f"the {what}"))
+            numbers.append(exact_number(_plain_digits(text[:_LONGEST], what, mark), f"the {what}"))
         except QtgresError as error:
             position = f", entry {entry + 1}" if len(texts) > 1 else ""
             where = "" if line else f"in {column.place}{position}, "

@@ -37,10 +37,14 @@ class Outline:
 
 def outline_of(document: Document, sheet: Sheet) -> Outline:
     stated: dict[str, list[Column]] = {COUNT: [], CAPACITY: []}
-    rows, among_items = [], False
+    rows: list[Row] = []
+    among_items = False
     for row in sheet.rows:
         if label := _labelled(row, among_items):
             stated[label[0]].append(label[1])
+        elif rows and (label := _labelled_above(row, rows[-1], among_items)):
+            stated[label[0]].append(label[1])
+            rows.pop()
         else:
             rows.append(row)
             among_items = among_items or row.could_be_item
@@ -49,7 +53,8 @@ def outline_of(document: Document, sheet: Sheet) -> Outline:
         start = next((at for at in range(len(rows)) if _starts_data(rows, at)), len(rows))
         titles, lead, rest = rows[:start], [], rows[start:]
     else:
-        above, below = rows[: rows.index(header)], rows[rows.index(header) + 1 :]
+        position = rows.index(header)
+        above, below = rows[:position], rows[position + 1 :]
         titles = [row for row in above if not row.is_numeric]
         lead = [row for row in above if row.is_numeric]
         rest = below[1:] if below and _is_units(below[0]) else below
@@ -93,10 +98,10 @@ def _is_units(row: Row) -> bool:
 
 def _labelled(row: Row, among_items: bool) -> tuple[str, Column] | None:
     """The role and value of a row such as `capacity,50` or `n = 4`."""
-    filled = row.filled
-    if not filled or not filled[0][0].isalpha() or len(filled) > 6:
+    if row.cells[0][:1].isdigit():
         return None
-    if len(filled) > 2 and is_number(filled[-2]):
+    filled = row.filled
+    if len(filled) > 6 or (len(filled) > 2 and is_number(filled[-2])):
         return None
     match = _LABELLED.fullmatch(" ".join(filled)[:300])
     if not match or not is_number(match[2]):
@@ -107,6 +112,13 @@ def _labelled(row: Row, among_items: bool) -> tuple[str, Column] | None:
     if among_items and (role != CAPACITY or len(label) < 5):
         return None
     return (role, Column.on_line(match[2], row.line)) if role in (COUNT, CAPACITY) else None
+
+
+def _labelled_above(row: Row, above: Row, among_items: bool) -> tuple[str, Column] | None:
+    """The same, for a number that has its label on the line above."""
+    if any(row.cells[1:]) or not is_number(row.cells[0]):
+        return None
+    return _labelled(Row(row.line, above.filled + row.filled), among_items)
 
 
 def _starts_data(rows: list[Row], at: int) -> bool:

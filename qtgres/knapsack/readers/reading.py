@@ -52,22 +52,23 @@ def evaluate(document: Document, draft: Draft) -> Reading:
 def item_count(document: Document, stated: Column, advice: str = "") -> int:
     """The number of items that a file promises, if that is within the limit."""
     (count,) = numbers_in(document, stated, "item count", ".")
-    if not isinstance(count, int) or not 1 <= count <= MAX_ITEMS:
-        raise document.error(
-            stated.lines[0],
-            f"the item count is {as_text(count)}, but must be a whole number from 1 to the limit "
-            f"of {MAX_ITEMS:,} items. Correct it.{advice}",
-        )
-    return count
+    if isinstance(count, int) and 1 <= count <= MAX_ITEMS:
+        return count
+    fault = (
+        f"past the limit of {MAX_ITEMS:,} items. Correct it, or use a smaller instance"
+        if count > MAX_ITEMS
+        else "but must be a whole number of at least 1. Correct it"
+    )
+    raise document.error(stated.lines[0], f"the item count is {count:,}, {fault}.{advice}")
 
 
 def require_count(document: Document, stated: Column, found: int, advice: str = "") -> None:
     count = item_count(document, stated, advice)
     if count != found:
-        cause = "The file may be cut short: restore" if found < count else "Remove the extra"
+        cause = "It may be cut short: restore the" if found < count else "Remove the extra"
         raise document.error(
             stated.lines[0],
-            f"the item count is {count:,}, but there are {found:,} items. "
+            f"the item count is {count:,}, but the file holds {found:,}. "
             f"{cause} items, or correct the count.{advice}",
         )
 

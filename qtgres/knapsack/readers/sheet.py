@@ -3,7 +3,6 @@
 import csv
 import itertools
 import re
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
@@ -21,11 +20,11 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 # A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
 _COMMENT = re.compile(r"\s*+(?:#(?!N/A|[A-Z/0]{3,}[!?])|//|%)")
-_LINE = re.compile(r"\n\s*+([^\n]*+)")
-_RULE = re.compile(r"[-=_*+|:,;\s\"]*")
+_RULE = re.compile(r"[-=_*+|:,;\s]*+")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)[^,;\t]*$|(?<=\d)\s+(?:#|//)\s.*")
 _DIGITS_AND_MARKS = re.compile(r"[\s.,;|]*\d[\d\s.,;|]*")
 _MAX_ROWS = MAX_ITEMS + 1000
+_MAX_LINES = 4 * _MAX_ROWS
 
 
 class Row(NamedTuple):
@@ -56,42 +55,44 @@ def split_sheet(
     document: Document, text: str, first_line: int = 1, separators: tuple[str, ...] = _SEPARATORS
 ) -> Sheet:
     """The rows of some text, without blank rows, rules and comments."""
-    lines: dict[int, str] = {}
-    comments: dict[int, str] = {}
-    for number, line in _numbered_lines(document, text, first_line):
-        if _COMMENT.match(line):
-            comments[number] = line
-        else:
-            has_comment = "#" in line or "//" in line
-            lines[number] = _TRAILING_COMMENT.sub("", line) if has_comment else line
-        if len(lines) > _MAX_ROWS or len(comments) > 2 * _MAX_ROWS:
-            raise document.too_many_items(number)
+    lines, comments = _lines_and_comments(document, text, first_line)
     sample = [line[:500] for line in itertools.islice(lines.values(), 200)]
     separator = max(separators, key=lambda candidate: _fit(sample, candidate))
     for number, line in lines.items():
         if len(line) > _MAX_ROWS and len(_split(line, separator)) > _MAX_ROWS:
             raise document.too_many_items(number)
-    rows = [row for row in _rows(document, lines, separator) if any(row.cells)]
+    rows = _rows(document, lines, separator)
     remarks = [Row(number, _split(line[:2000], separator)) for number, line in comments.items()]
     return Sheet(rows, remarks, separator)
 
 
-def _numbered_lines(document: Document, text: str, number: int) -> Iterator[tuple[int, str]]:
-    text, counted_to, number = f"\n{text}", 0, number - 1
-    for seen, match in enumerate(_LINE.finditer(text)):
-        # Leading tabs are empty cells, so a line starts after the last line end.
-        start = text.rfind("\n", 0, match.start(1)) + 1
-        number += text.count("\n", counted_to, start)
-        counted_to = start
-        if seen > 4 * _MAX_ROWS:
-            raise document.too_many_items(number)
-        if not _RULE.fullmatch(match[1]) or match[1].count('"') % 2:
-            yield number, text[start : match.end()]
+def _lines_and_comments(
+    document: Document, text: str, first_line: int
+) -> tuple[dict[int, str], dict[int, str]]:
+    # A spreadsheet may save a million empty rows below the last that was used.
+    end = text.find("\n", len(text.rstrip(",;\t \n")))
+    lines: dict[int, str] = {}
+    comments: dict[int, str] = {}
+    pieces = (text[:end] if end > 0 else text).split("\n", _MAX_LINES)
+    for number, line in enumerate(pieces, first_line):
+        if "#" in line or "//" in line or "%" in line:
+            if _COMMENT.match(line):
+                comments[number] = line
+                continue
+            line = _TRAILING_COMMENT.sub("", line)
+        if not _RULE.fullmatch(line):
+            lines[number] = line
+            if len(lines) > _MAX_ROWS:
+                break
+    if len(lines) > _MAX_ROWS or len(pieces) > _MAX_LINES:
+        raise document.too_many_items(number)
+    return lines, comments
 
 
 def _split(line: str, separator: str) -> list[str]:
-    cells = line.split(None if separator == SPACES else separator, _MAX_ROWS)
-    return [cell.strip().strip('"') for cell in cells]
+    if separator == SPACES:
+        return line.replace('"', "").split(None, _MAX_ROWS)
+    return list(map(str.strip, line.split(separator, _MAX_ROWS)))
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
@@ -117,8 +118,14 @@ def _reader(lines: list[str], separator: str) -> "Reader":
 
 
 def _rows(document: Document, lines: dict[int, str], separator: str) -> list[Row]:
-    if separator == SPACES or not any('"' in line for line in lines.values()):
-        return [Row(number, _split(line, separator)) for number, line in lines.items()]
+    if separator != SPACES and any('"' in line for line in lines.values()):
+        rows = _quoted_rows(document, lines, separator)
+        return [row for row in rows if not all(map(_RULE.fullmatch, row.cells))]
+    rows = [Row(number, _split(line, separator)) for number, line in lines.items()]
+    return [row for row in rows if row.cells]
+
+
+def _quoted_rows(document: Document, lines: dict[int, str], separator: str) -> list[Row]:
     # A quoted cell can span lines. One that is never closed swallows the empty line at the end.
     numbers, start = [*lines, 0], 0
     rows: list[Row] = []

@@ -10,6 +10,7 @@ from qtgres.knapsack.readers.notation import is_number
 from qtgres.knapsack.readers.outline import Outline, capacity_in_comment, without_footer
 from qtgres.knapsack.readers.reading import Draft, Reading, evaluate, require_count
 from qtgres.knapsack.readers.sheet import Row
+from qtgres.limits import MAX_ITEMS
 
 CSV = "csv"
 
@@ -22,6 +23,8 @@ def read_table(document: Document, outline: Outline) -> Reading:
     rows = _without_summaries(document, outline.data[outline.lead :])
     if not rows:
         raise document.error(None, "there are no items. Give a row of numbers for each.")
+    if len(rows) > MAX_ITEMS:
+        raise document.too_many_items(rows[MAX_ITEMS].line)
     _require_aligned(document, rows, outline.header or rows[0])
     if outline.header:
         found = by_header(document, rows, outline.header)

@@ -92,9 +92,9 @@ def _with_capacity_last(items: list[Row]) -> str:
 
 
 def _has_name_and_class(outline: Outline) -> bool:
-    words = [row.filled for row in outline.titles[-2:]]
-    are_single = len(words) == 2 and all(len(" ".join(cells).split()) == 1 for cells in words)
-    return are_single and not role_of(words[1][0])
+    """Two titles of a word each, or any two above the tabs that Smith-Miles's files use."""
+    lengths = [len(" ".join(row.cells).split()) for row in outline.titles[-2:]]
+    return lengths == [1, 1] or (len(lengths) == 2 and outline.sheet.separator == "\t")
 
 
 def _is_first_item(document: Document, outline: Outline, rows: list[Row]) -> bool:

@@ -17,6 +17,9 @@ NINE = {"capacity": 9}
         ("# weight, value\n2\n3 4\n2 7\n9\n", {}),
         ("n capacity\n2 9\nweight value\n3 4\n2 7\n", {}),
         ("Weight and value of 2 items\n2 9  # n, c\n4 3 // the first\n7 2\n", {}),
+        ("capacity\n9\nvalue,weight\n4,3\n7,2\n", {}),
+        ("Range: [1, 9]\nvalue,weight\n4,3\n7,2\n", NINE),
+        ("Weakly 7\nWeakly correlated\n9\n3\t4\n2\t7\n", {}),
         ("n = 2\ncapacity: 9\n4 3\n7 2\n", {}),
         ("2\n1.0e+00 4.0e+00 3.0e+00\n2.0e+00 7.0e+00 2.0e+00\n9\n", {}),
         ("2\n0 3 4\n1 2 7\n9\n", {"columns": "weight,profit"}),
@@ -76,9 +79,9 @@ def test_decimal_commas_between_spaces(read):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("3 9\n4 3\n7 2\n", {}, "line 1: the item count is 3, but there are 2 .* cut short"),
+        ("3 9\n4 3\n7 2\n", {}, "line 1: the item count is 3, but the file holds 2.* cut short"),
         ("9 2\n4 3\n7 2\n", {}, "--input-format capacity-first"),
-        ("1\n0 4 3\n1 7 2\n9\n", {}, "line 1: the item count is 1, but there are 2"),
+        ("1\n0 4 3\n1 7 2\n9\n", {}, "line 1: the item count is 1, but the file holds 2"),
         ("3\n0 4 3\n1 7\n2 1 1\n9\n", {}, "line 3: this row has 2 values"),
         ("2\n0 4 3\n1 7 2\n", {}, "no capacity.*--capacity"),
         ("2 9\n4 3\n7 2\n12\n", {}, "line 4: this follows the 2 items"),

@@ -33,6 +33,11 @@ def test_a_huge_promise_allocates_nothing(head, read):
         tracemalloc.stop()
 
 
+def test_a_spreadsheets_empty_rows_are_no_items(read):
+    (problem,) = read("value,weight,\n4,3,\n" + ",,\n" * 2**20, capacity=9)
+    assert problem.profits == (4,)
+
+
 def test_the_limit_on_a_file(tmp_path):
     path = tmp_path / "sparse"
     with path.open("wb") as stream:
