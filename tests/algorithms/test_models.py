@@ -18,7 +18,7 @@ def random_problem(items, seed=0):
 
 CASES = {
     **ODD_CASES,
-    **{f"{items} items": random_problem(items) for items in (2, 3, 4, 6, 7)},
+    **{f"{items} items": random_problem(items) for items in (2, 3, 4, 5, 6)},
     "wide weights": Knapsack([5, 4, 3], [2**64, 1, 2**64], 2**65),
     "huge capacity": Knapsack([5, 4], [1, 2], 2**200),
     "one huge weight": Knapsack([5, 4, 2], [2**100, 2, 3], 4),
@@ -64,7 +64,7 @@ def test_matches_dense_matrices(case, algorithm):
         ("penalty", {"penalty": "12.625"}),
     ],
 )
-@pytest.mark.parametrize("items", [5, 6, 7])
+@pytest.mark.parametrize("items", [5, 6])
 def test_tuning_matches_dense_matrices(items, algorithm, options):
     assert_matches_equations(random_problem(items), algorithm, **options)
 

@@ -18,6 +18,7 @@ from qtgres.simulation.profit_table import Branching, ProfitTable
 from qtgres.simulation.sampling import Draws
 
 _BLOCK_DRAWS, _TUNING_BLOCKS, _REPORTED_BLOCKS = 20_000, 5, 20
+_JACKKNIFE_GROUPS = 50  # With fewer, the standard error is itself noisy, and covers less often.
 _ENOUGH_HITS = 400  # They give a probability to 5%.
 
 Draw = Callable[[int, np.random.Generator], Draws]
@@ -95,14 +96,13 @@ class SampledModel(Model):
         profits, log_weights = map(np.concatenate, zip(*self._blocks, strict=True))
         distinct, classes = np.unique(profits, return_inverse=True)
         weights = np.exp(log_weights - log_weights.max())
-        landscape = ProfitClasses(ProfitTable.grouped(profits, weights), self._problem.profit_scale)
-        means = []
-        for block in range(_REPORTED_BLOCKS):
-            kept = weights.copy()
-            kept[block * _BLOCK_DRAWS : (block + 1) * _BLOCK_DRAWS] = 0
-            masses = np.bincount(classes, kept, len(distinct)) / kept.sum()
-            means.append(landscape.expectation_under(masses, gammas, betas))
-        return float(np.std(means) * math.sqrt(_REPORTED_BLOCKS - 1))
+        total = np.bincount(classes, weights)
+        table = ProfitTable(distinct, total / total.sum())
+        landscape, means = ProfitClasses(table, self._problem.profit_scale), []
+        for group in np.array_split(np.arange(len(profits)), _JACKKNIFE_GROUPS):
+            kept = total - np.bincount(classes[group], weights[group], len(distinct))
+            means.append(landscape.expectation_under(kept / kept.sum(), gammas, betas))
+        return float(np.std(means) * math.sqrt(_JACKKNIFE_GROUPS - 1))
 
 
 def _pooled(blocks: list[Draws]) -> ProfitTable:

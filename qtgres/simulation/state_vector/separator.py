@@ -1,6 +1,7 @@
 """The phase separator on a state vector, with the soft constraints of section III-C."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +15,11 @@ from qtgres.simulation.model import Floats, Radians
 from qtgres.simulation.phase_tables import Parts, fill_subset_phases
 from qtgres.simulation.state_vector.strings import Strings
 from qtgres.simulation.threads import run_blocks
+
+Phases = tuple[NDArray, ...]
+"""For each of some gammas, the phases of the columns, of the rows and of the penalty."""
+
+_LAYERS_AT_ONCE = 32
 
 
 @attrs.frozen
@@ -41,20 +47,23 @@ class Separator:
         step = penalty + (1 - keeps) * float(np.sum(probabilities * profits))
         return math.sqrt(np.sum(probabilities * (1 - probabilities) * profits**2) + step**2 / 4)
 
-    def phases(self, gammas: Radians) -> tuple[NDArray, NDArray, NDArray]:
-        """For each gamma, the phases of the columns, of the rows and of the penalty."""
+    def phases(self, gammas: Radians) -> Phases:
         return _phase_tables(self.parts.angles(gammas), self._strings.low_items)
 
-    def apply(self, gammas: Radians, state: NDArray, targets: NDArray) -> None:
+    def layers(self, gammas: Radians) -> Iterator[Phases]:
+        """The phases of one gamma after another. On small states, making each alone dominates."""
+        for first in range(0, len(gammas), _LAYERS_AT_ONCE):
+            tables = self.phases(gammas[first : first + _LAYERS_AT_ONCE])
+            yield from zip(*(table[:, None] for table in tables), strict=True)
+
+    def apply(self, phases: Phases, state: NDArray, targets: NDArray) -> None:
         """Write the state, phased by each gamma, to `targets` one after another."""
-        blocks = len(gammas) * self._strings.rows
-        tables, phases = self._strings.tables, self.phases(gammas)
+        blocks, tables = len(phases[0]) * self._strings.rows, self._strings.tables
         run_blocks(_apply, blocks, len(targets), tables, phases, self._rule[0], state, targets)
 
-    def undo(self, gamma: float, states: NDArray) -> float:
-        """Undo the phases on a state and its adjoint, and return the slope by gamma."""
-        slopes = np.empty(self._strings.rows)
-        tables, phases = self._strings.tables, self.phases([-gamma])
+    def undo(self, phases: Phases, states: NDArray) -> float:
+        """Apply the phases of -gamma to a state and its adjoint, and return the slope by gamma."""
+        slopes, tables = np.empty(self._strings.rows), self._strings.tables
         run_blocks(_undo, len(slopes), states.size, tables, phases, *self._rule, states, slopes)
         return float(slopes.sum())
 
@@ -63,7 +72,7 @@ _kernel = numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 
 
 @_kernel
-def _phase_tables(angles: Floats, low_items: int) -> tuple[NDArray, NDArray, NDArray]:
+def _phase_tables(angles: Floats, low_items: int) -> Phases:
     count, items = len(angles), angles.shape[1] - 1
     columns = np.empty((count, 1 << low_items), np.complex128)
     rows = np.empty((count, 1 << (items - low_items)), np.complex128)

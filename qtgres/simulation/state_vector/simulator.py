@@ -79,8 +79,8 @@ class StateVector(SmoothLandscape, Model):
         state = np.empty(2**self._items, complex) if into is None else into
         rows, columns = self._initial
         np.multiply(rows[:, None], columns, out=state.reshape(len(rows), -1))
-        for gamma, beta in zip(gammas, betas, strict=True):
-            self._separator.apply([gamma], state, state)
+        for phases, beta in zip(self._separator.layers(gammas), betas, strict=True):
+            self._separator.apply(phases, state, state)
             self._mixer.apply(beta, state, state)
         return state
 
@@ -92,9 +92,10 @@ class StateVector(SmoothLandscape, Model):
         value = float(self._strings.expectations(self.state(gammas, betas, states[0]))[0])
         self._strings.multiply(states[0], states[1])
         by_gamma, by_beta = np.empty(len(gammas)), np.empty(len(betas))
-        for layer in reversed(range(len(gammas))):
+        backwards = self._separator.layers(-np.array(gammas)[::-1])
+        for layer, phases in zip(reversed(range(len(gammas))), backwards, strict=True):
             by_beta[layer] = self._mixer.undo(betas[layer], states)
-            by_gamma[layer] = self._separator.undo(gammas[layer], states)
+            by_gamma[layer] = self._separator.undo(phases, states)
         return value, by_gamma, by_beta
 
     @cached_property
@@ -117,9 +118,9 @@ class StateVector(SmoothLandscape, Model):
 
     def _large_row(self, state: NDArray, gamma: float, betas: Floats) -> list[float]:
         # Phasing again for each beta is cheaper than a third state vector is large.
-        scratch, row = np.empty_like(state), []
+        phases, scratch, row = self._separator.phases([gamma]), np.empty_like(state), []
         for beta in betas:
-            self._separator.apply([gamma], state, scratch)
+            self._separator.apply(phases, state, scratch)
             self._mixer.apply(beta, scratch, scratch)
             row.append(self._strings.expectations(scratch)[0])
         return row
@@ -127,7 +128,7 @@ class StateVector(SmoothLandscape, Model):
     def _batch_rows(self, mixer: Mixer, state: NDArray, betas: Floats, gammas: Floats) -> Floats:
         """Small states are laid end to end, one for each gamma, and mixed as one."""
         phased, mixed = np.zeros((2, max(len(state), 2**_BATCH_QUBITS)), complex)
-        self._separator.apply(gammas, state, phased)
+        self._separator.apply(self._separator.phases(gammas), state, phased)
         columns = []
         for beta in betas:
             mixer.apply(beta, phased, mixed)
