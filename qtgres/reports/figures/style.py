@@ -1,12 +1,14 @@
 """How figures look: one column of a two-column paper, and legible without colour."""
 
+import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import offset_copy
 
 from qtgres.errors import QtgresError
@@ -33,6 +35,7 @@ PAPER_STYLE: dict[Any, Any] = {
 }
 
 _LINE_LENGTH = 44
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 class NothingToDraw(QtgresError):
@@ -57,7 +60,8 @@ def set_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
         return
     drop = 2 * ax.xaxis.label.get_fontproperties().get_size_in_points() + 12
     below = offset_copy(ax.transAxes, ax.get_figure(), y=-drop, units="points")  # type: ignore[arg-type]
-    for columns in range(min(len(entries), 4), 0, -1):
+    balanced = (math.ceil(len(entries) / rows) for rows in range(1, len(entries) + 1))
+    for columns in dict.fromkeys(balanced):
         legend = ax.legend(
             [handle for handle, _ in entries],
             [_folded(label) for _, label in entries],
@@ -83,9 +87,9 @@ def set_scale(ax: Axes, axis: str, values: Sequence[float]) -> None:
     if low > 0 and high > 12 * low:
         ax.set(**{f"{axis}scale": "log"})
         ticks.set_minor_formatter(NullFormatter())
-        if high < 100 * low and high < 1e4:
+        if high < 100 * low:  # Powers of ten alone might label one tick.
             ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            ticks.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            ticks.set_major_formatter(EngFormatter(sep="") if high > 1e4 else "{x:g}")
     elif all(value == int(value) for value in values):
         ticks.set_major_locator(
             MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
@@ -95,4 +99,6 @@ def set_scale(ax: Axes, axis: str, values: Sequence[float]) -> None:
 
 
 def _folded(text: str) -> str:
-    return textwrap.fill(printable(text), _LINE_LENGTH, break_on_hyphens=False)
+    """Broken into lines, between its phrases where it can be."""
+    phrases = re.sub("(?<!,) ", _NO_BREAK, printable(text))
+    return textwrap.fill(phrases, _LINE_LENGTH, break_on_hyphens=False).replace(_NO_BREAK, " ")

@@ -1,0 +1,107 @@
+"""Rebuild circuits/, estimates/ and figures/ from estimates/study.toml.
+
+usage: python -m scripts.results [ROOT]
+
+Everything is computed afresh in a temporary folder, since a sweep would reuse rows from before a
+change to the code. The three folders under ROOT change only once all of it has succeeded.
+"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import qtgres
+from qtgres.algorithms.registry import ALGORITHMS, GATE_SETS
+from qtgres.cli.main import main as qtgres_main
+
+SMALL = "items=" + ",".join(map(str, range(5, 35)))
+LARGE = "items=50,100,200,400,800,1200"
+QTG_COSTS = "command=estimate,algorithm=qtg,layers=1"
+
+TABLES = {
+    "cycles": f"--where {QTG_COSTS},gateset=native,items=10,20,34 --rows items --pivot design "
+    "--fields cycles --aggregate median",
+    "designs": f"--where {QTG_COSTS},gateset=native,{LARGE} --rows items,design "
+    "--fields qubits,gates,cycles,toffolis,rotations",
+    "relative_cycles": f"--where {QTG_COSTS},gateset=native,{LARGE} --rows items --pivot design "
+    "--fields cycles --relative-to published",
+    "clifford_t": f"--where {QTG_COSTS},gateset=clifford-t,{LARGE} --rows items,design "
+    "--fields qubits,t_count,t_depth,reaction_depth",
+    "approximation_ratio": "--where command=simulate,items=8,14,20,34 "
+    "--rows items,algorithm,optimizer,layers --fields approximation_ratio --aggregate median",
+    "search": "--where command=search --rows items --fields p_optimal,mean_cycles --aggregate mean",
+}
+
+# Each selection of the results, and the figures drawn from it.
+FIGURES = {
+    f"command=estimate,gateset=native,layers=1,10,{SMALL}": "cycles,breakdown",
+    f"command=estimate,{LARGE}": "designs",
+    "command=estimate": "frontier",
+    "command=simulate": "approximation_ratio,beat_greedy",
+    "command=compare": "cost_to_solution",
+}
+
+
+def run(*words: object) -> None:
+    if qtgres_main([str(word) for word in words]):
+        sys.exit(f"failed: qtgres {' '.join(map(str, words))}")
+
+
+def build_circuits(folder: Path) -> None:
+    designs = [("qtg", design) for design in ALGORITHMS["qtg"].circuits] + [("copula", "paper")]
+    for algorithm, design in designs:
+        options = ("example", "--algorithm", algorithm, "--design", design)
+        for ending in ("json", "svg", "txt"):
+            run("circuit", *options, "-o", folder / f"{algorithm}_{design}.{ending}")
+        (best,) = qtgres.simulate("example", algorithm=algorithm)
+        angles = ("--gamma", f"{best.gammas[0]:.4f}", "--beta", f"{best.betas[0]:.4f}")
+        run("circuit", *options, *angles, "-o", folder / f"{algorithm}_{design}.qasm")
+
+
+def build_estimates(folder: Path, study: Path) -> None:
+    run("sweep", study, "--output", folder / "results.csv")
+    (folder / "tables").mkdir()
+    for name, options in TABLES.items():
+        for ending in ("md", "tex"):
+            output = folder / "tables" / f"{name}.{ending}"
+            run("table", folder / "results.csv", *options.split(), "-o", output)
+
+
+def build_baseline(folder: Path) -> None:
+    (folder / "instances").mkdir(exist_ok=True)
+    files = {items: folder / "instances" / f"n{items:02}.in" for items in (6, 12, 20, 34)}
+    for items, file in files.items():
+        run("generate", f"jooken:n={items},seed=1", "--output", file)
+    update = ("check", folder / "baseline.json", "--update")
+    with_circuits = ",".join(name for name, entry in ALGORITHMS.items() if entry.circuits)
+    every = ("--algorithm", with_circuits, "--gateset", ",".join(GATE_SETS))
+    run(*update, files[12], *every, "--layers", 2)
+    run(*update, *files.values())
+
+
+def build_figures(folder: Path, results: Path) -> None:
+    for where, figures in FIGURES.items():
+        qtgres.plot(results, output=folder, where=where, figures=figures)
+    qtgres.plot(instance="example", output=folder, figures="tree")
+    qtgres.plot(instance="jooken:n=20,seed=1", output=folder, figures="landscape")
+
+
+def rebuild(root: Path) -> None:
+    with tempfile.TemporaryDirectory() as draft:
+        circuits, estimates, figures = folders = [
+            Path(draft, name) for name in ("circuits", "estimates", "figures")
+        ]
+        for folder in folders:
+            folder.mkdir()
+        build_circuits(circuits)
+        build_estimates(estimates, root / "estimates" / "study.toml")
+        build_baseline(estimates)
+        build_figures(figures, estimates / "results.csv")
+        for folder in folders:
+            ignored = shutil.ignore_patterns(".*.lock")
+            shutil.copytree(folder, root / folder.name, ignore=ignored, dirs_exist_ok=True)
+
+
+if __name__ == "__main__":
+    rebuild(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[1])
