@@ -9,8 +9,7 @@ import time
 
 import attrs
 
-# A child's peak starts from its parent's size at the fork, so callers keep large data in files.
-_KILOBYTES_PER_UNIT = 1 / 1024 if sys.platform == "darwin" else 1
+_BYTES_PER_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 @attrs.frozen
@@ -20,11 +19,7 @@ class Run:
     code: int
     output: str
     seconds: float
-    cpu_seconds: float
     megabytes: float
-
-    def __str__(self) -> str:
-        return f"{self.seconds:6.2f} s ({self.cpu_seconds:5.2f} s CPU) {self.megabytes:5.0f} MB"
 
 
 def run_command(*words: object, memory_cap: int | None = None) -> Run:
@@ -44,12 +39,5 @@ def run_command(*words: object, memory_cap: int | None = None) -> Run:
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        megabytes = usage.ru_maxrss * _KILOBYTES_PER_UNIT * 1024 / 1e6
-        return Run(
-            process.returncode, output.read(), seconds, usage.ru_utime + usage.ru_stime, megabytes
-        )
-
-
-def show(name: str, measured: object, target: str, met: bool) -> bool:
-    print(f"{name:<52} {measured}  target: {target}  {'ok' if met else 'MISSED'}", flush=True)
-    return met
+        megabytes = usage.ru_maxrss * _BYTES_PER_UNIT / 1e6
+        return Run(process.returncode, output.read(), seconds, megabytes)

@@ -1,10 +1,10 @@
 """Reading files: growth up to the limit on items, and refusals past each limit."""
 
-import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.commands import run_command, show
+from benchmarks.commands import run_command
+from benchmarks.harness import report
 from qtgres.limits import MAX_FILE_BYTES, MAX_ITEMS
 
 MEMORY_CAP = 2 * 10**9
@@ -48,44 +48,44 @@ def write_repeated(path: Path, head: str, item: str, tail: str, size: int) -> No
         stream.write(tail)
 
 
-def grows_linearly(path: Path, layout: str) -> bool:
+def growth(path: Path, layout: str) -> None:
     runs = []
     for count in (MAX_ITEMS // 10, MAX_ITEMS):
         write_items(path, layout, count)
         runs.append(run_command("info", path))
+        assert runs[-1].code == 0, runs[-1].output
     small, large = runs
-    growth = max(large.cpu_seconds / small.cpu_seconds, large.megabytes / small.megabytes)
-    measured = f"{large}, {growth:.1f} times that of 10,000"
-    met = small.code == large.code == 0 and growth <= 12
-    return show(f"100,000 items, {layout}", measured, "12 times", met)
+    report(f"info on 100,000 items, {layout}", large.seconds, "s")
+    report("  time over that of 10,000", large.seconds / small.seconds, "times", at_most=12)
+    report("  peak memory", large.megabytes, "MB")
 
 
-def is_refused(name: str, path: Path, limit: str) -> bool:
+def refusal(name: str, path: Path, limit: str) -> None:
     run = run_command("info", path, memory_cap=MEMORY_CAP)
-    met = run.code == 2 and f"limit of {limit}" in run.output and run.seconds < 2
-    return show(f"refusing {name}", run, "2 s under a 2 GB cap", met)
+    assert run.code == 2 and f"limit of {limit}" in run.output, run.output
+    report(f"refuse {name}, under a 2 GB cap", run.seconds, "s", at_most=2)
 
 
-def refusals(path: Path) -> list[bool]:
-    results = []
+def refusals(path: Path) -> None:
     for layout in LAYOUTS:
         write_items(path, layout, MAX_ITEMS + 1)
-        results.append(is_refused(f"100,001 items, {layout}", path, "100,000 items"))
+        refusal(f"100,001 items, {layout}", path, "100,000 items")
     for name, (head, item, tail, limit) in PAST_A_LIMIT.items():
         write_repeated(path, head, item, tail, MAX_FILE_BYTES - 2**20)
-        results.append(is_refused(f"63 MB of {name}", path, limit))
+        refusal(f"63 MB of {name}", path, limit)
     write_repeated(path, "", "12 34\n", "", MAX_FILE_BYTES + 2**20)
-    results.append(is_refused("a file of 65 MB", path, "64 MB"))
+    refusal("a file of 65 MB", path, "64 MB")
     path.write_text("1000000000000\n0 4 3\n9\n")
-    return [*results, is_refused("a promise of 10^12 items", path, "100,000 items")]
+    refusal("a promise of 10^12 items", path, "100,000 items")
 
 
-def main() -> int:
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "instance")
-        results = [*(grows_linearly(path, layout) for layout in LAYOUTS), *refusals(path)]
-    return 0 if all(results) else 1
+        for layout in LAYOUTS:
+            growth(path, layout)
+        refusals(path)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,5 +1,7 @@
 """Which cells of an item's row hold its profit and its weight."""
 
+import re
+
 import attrs
 
 from qtgres.knapsack.readers.document import Document
@@ -14,6 +16,8 @@ from qtgres.knapsack.readers.names import (
 )
 from qtgres.knapsack.readers.notation import Column, is_number
 from qtgres.knapsack.readers.sheet import Row
+
+_BIT = re.compile(r"[01](\.0*)?")
 
 
 @attrs.frozen
@@ -44,7 +48,7 @@ def by_position(document: Document, rows: list[Row], usual: list[str | None]) ->
     roles = positional_roles(document) if document.hints.columns else usual
     if roles and len(roles) < width and PROFIT in roles[:2] and WEIGHT in roles[:2]:
         roles = [None, *roles] if has_ids(rows) else roles
-        if len(roles) == width - 1 == 3 and {row.cells[-1] for row in rows} <= {"0", "1"}:
+        if len(roles) == width - 1 == 3 and all(_BIT.fullmatch(row.cells[-1]) for row in rows):
             roles = [*roles, None]
     if len(roles) != width:
         example = ",".join([*["id"] * (width > 2), PROFIT, WEIGHT, *["-"] * min(width - 3, 9)])

@@ -120,7 +120,16 @@ def _is_solution(row: Row, items: int) -> bool:
 def _columns(document: Document, outline: Outline, items: list[Row], name: str) -> ItemColumns:
     width = len(items[0].cells)
     if outline.header and len(outline.header.filled) == width:
-        return by_header(document, items, Row(outline.header.line, outline.header.filled))
+        header = Row(outline.header.line, outline.header.filled)
+        found = by_header(document, items, header)
+        on_ids = repr(header.cells[0]) in (found.profits.place, found.weights.place)
+        if on_ids and width > 2 and not outline.lead and has_ids(items):
+            raise document.error(
+                header.line,
+                "this could be a title, or a header that calls the items' numbers "
+                f"{header.cells[0]!r}. Remove it, and name the columns with --columns.",
+            )
+        return found
     usual: list[str | None] = [*COUNTED_LAYOUTS[name].order]
     if outline.header:
         usual = []

@@ -55,6 +55,8 @@ def positional_roles(document: Document) -> list[str | None]:
 
 def could_be_header(document: Document, names: Sequence[str]) -> bool:
     roles = [role_of(name) for name in names]
+    if {"and", "or", "per", "then"} & {name.lower() for name in names}:
+        return False  # Prose, split at its spaces.
     return roles.count(PROFIT) + roles.count(WEIGHT) > 1 or bool(_as_asked(document, names))
 
 

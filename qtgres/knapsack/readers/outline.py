@@ -47,7 +47,7 @@ def outline_of(document: Document, sheet: Sheet) -> Outline:
             rows.pop()
         else:
             rows.append(row)
-            among_items = among_items or row.could_be_item
+            among_items = among_items or row.could_be_item or could_be_header(document, row.cells)
     header = _header(document, rows, sheet)
     if header is None:
         start = next((at for at in range(len(rows)) if _starts_data(rows, at)), len(rows))
@@ -60,9 +60,15 @@ def outline_of(document: Document, sheet: Sheet) -> Outline:
         rest = below[1:] if below and _is_units(below[0]) else below
     remark = None if header else _header_in_comment(document, rest, sheet)
     return Outline(
-        titles, header or remark, remark is not None, lead + rest, len(lead),
-        stated[COUNT], stated[CAPACITY], sheet,
-    )  # fmt: skip
+        titles=titles,
+        header=header or remark,
+        header_is_comment=remark is not None,
+        data=lead + rest,
+        lead=len(lead),
+        counts=stated[COUNT],
+        capacities=stated[CAPACITY],
+        sheet=sheet,
+    )
 
 
 def capacity_in_comment(sheet: Sheet) -> list[Column]:
@@ -146,7 +152,9 @@ def _header_in_comment(document: Document, data: list[Row], sheet: Sheet) -> Row
     widths = [len(row.cells) for row in data[:4] if row.could_be_item][:2]
     for line, cells in sheet.comments[:1000]:
         words = re.findall(r"\w+", " ".join(cells))
-        for names in (cells, _without_mark(cells), words):
+        # In `#,value,weight` the mark heads a column of ids. In `# id value weight` it does not.
+        with_mark = cells if sheet.separator != SPACES or len(cells) == 3 else []
+        for names in (_without_mark(cells), words, with_mark):
             if [len(names)] == widths[-1:] and could_be_header(document, names):
                 return Row(line, names)
     return None

@@ -96,7 +96,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
-    """How many lines split into two numbers or more, into one, and into none.
+    """How many lines split into two numbers or more; failing any, into one, and into none.
 
     A line that leaves a scrap of a number, as `1,5 2,5` does at its commas, does not count.
     """
@@ -110,7 +110,8 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
             if not any(map(_DIGITS_AND_MARKS.fullmatch, others)):
                 numbers_by_line.append(len(cells) - len(others))
     none, one = numbers_by_line.count(0), numbers_by_line.count(1)
-    return len(numbers_by_line) - none - one, one, none
+    several = len(numbers_by_line) - none - one
+    return (several, 0, 0) if several else (0, one, none)
 
 
 def _reader(lines: list[str], separator: str) -> "Reader":
