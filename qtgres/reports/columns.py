@@ -12,6 +12,17 @@ from qtgres.reports.fields import BOOKKEEPING_FIELDS, INSTANCE_FIELDS, SETTING_F
 
 _CONTEXT_FIELDS = frozenset({*INSTANCE_FIELDS, *SETTING_FIELDS, *BOOKKEEPING_FIELDS})
 _FEW_COLUMNS = 5
+# Results that a caption may take as well, and text that it may not.
+_BACKGROUND_FIELDS = (
+    "optimum",
+    "optimum_proven",
+    "greedy_ratio",
+    "feasible_states",
+    "target_profit",
+    "exact",
+    "coarse_scan",
+)
+_ANSWER_FIELDS = ("field", "part")
 
 
 @attrs.frozen(eq=False)
@@ -41,7 +52,8 @@ def split_caption(columns: Sequence[Column]) -> tuple[list[str], list[Column]]:
     for column in columns:
         if not any(column.cells):
             continue
-        if len(set(column.cells)) == 1 and (column.is_context or column.textual):
+        minor = column.is_context or column.textual or column.name in _BACKGROUND_FIELDS
+        if minor and column.name not in _ANSWER_FIELDS and len(set(column.cells)) == 1:
             caption.append(f"{column.name}: {column.cells[0]}")
         elif column.name not in BOOKKEEPING_FIELDS:
             remaining.append(column)

@@ -1,23 +1,16 @@
 """`table`: pivots, ratios to a reference, and summaries over seeds."""
 
-import statistics
-from collections.abc import Callable, Sequence
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any
+from collections.abc import Sequence
 
 from qtgres.algorithms.options import Names, command, parse_choice, parse_list
 from qtgres.errors import QtgresError, unknown_name, warn
 from qtgres.records import Record, Results, Value
-from qtgres.reports.exact import exact_text
+from qtgres.reports.cells import AGGREGATES, laid_out, sharing
 from qtgres.reports.ratios import relative
 from qtgres.reports.reading import ResultsSource, is_whole, read_results
 from qtgres.reports.selection import (
     Conditions,
-    Key,
     distinguishing,
-    grouped,
-    key_of,
     method_fields,
     parse_conditions,
     select,
@@ -41,17 +34,6 @@ _HEADLINE_FIELDS = (
 )
 # What tells apart the points of a frontier, or of a scan over fixed angles.
 _POINT_FIELDS = ("factories", "code_distance", "gammas", "betas")
-
-
-def _deviation(values: Sequence[Fraction]) -> float | None:
-    return float(statistics.stdev(values)) if len(values) > 1 else None
-
-
-# Each aggregate's statistics, by the ending of their columns' names.
-_AGGREGATES: dict[str, dict[str, Callable[[Sequence[Fraction]], Any]]] = {
-    "median": {"": statistics.median, "_min": min, "_max": max},
-    "mean": {"": statistics.mean, "_std": _deviation},
-}
 
 
 @command
@@ -87,7 +69,7 @@ def table(
     figures = _named(fields, "fields", chosen) or _headline(chosen, [*row_fields, *pivots])
     _require_one_role([*row_fields, *pivots, *figures])
     if aggregate is not None:
-        parse_choice(aggregate, _AGGREGATES, "aggregate")
+        parse_choice(aggregate, AGGREGATES, "aggregate")
     by_part = "part" in (*row_fields, *pivots, *parse_conditions(where or {}, everything))
     records = [
         record
@@ -102,24 +84,11 @@ def table(
     note: dict[str, Value] = {}
     if relative_to is not None:
         records, note["relative_to"] = relative(records, figures, str(relative_to), pivots)
-    aggregate = _aggregate_needed(records, [*row_fields, *pivots], figures, aggregate)
-
-    columns = _in_order(list(grouped(records, pivots)))
-    lines = grouped(records, row_fields)
-    table_rows = []
-    for key in _in_order(list(lines)):
-        cells = grouped(lines[key], pivots)
-        line = dict(zip(row_fields, key, strict=True)) | note
-        if aggregate:
-            line["samples"] = max(len(_distinct(cell, figures)) for cell in cells.values())
-        for figure in figures:
-            for column in columns:
-                name = _heading(figure if len(figures) > 1 or not pivots else None, pivots, column)
-                cell = _distinct(cells.get(column, []), figures)
-                values = [record[figure] for record in cell if record[figure] is not None]
-                line |= _summary(f"{figure} {name}" if name in line else name, values, aggregate)
-        table_rows.append(line)
-    return Results(table_rows)
+    row_fields += _further_rows(records, [*row_fields, *pivots], figures, aggregate)
+    if aggregate is None and sharing(records, [*row_fields, *pivots], figures):
+        warn("several records share a cell, which shows their median. See --aggregate.")
+        aggregate = "median"
+    return laid_out(records, row_fields, pivots, figures, aggregate, note)
 
 
 def _named(names: Names | None, option: str, results: Results) -> list[str]:
@@ -154,69 +123,16 @@ def _default_rows(records: Sequence[Record], aggregate: str | None) -> list[str]
     return [*samples, *size, *method_fields(records, _POINT_FIELDS), *seeds]
 
 
-def _distinct(cell: Sequence[Record], figures: Sequence[str]) -> list[Record]:
-    """A result that two tables of a study both give counts once."""
-    identity = ("instance", "index", "instance_hash", "seed", *figures)
-    return list({key_of(record, identity): record for record in cell}.values())
-
-
-def _aggregate_needed(
+def _further_rows(
     records: Sequence[Record], cell_fields: list[str], figures: list[str], aggregate: str | None
-) -> str | None:
+) -> list[str]:
     """Seeds may share a cell unasked, but different methods may not."""
-    cells = grouped(records, cell_fields).values()
-    shared = [
-        record for cell in cells if len(unique := _distinct(cell, figures)) > 1 for record in unique
-    ]
-    if not shared:
-        return aggregate
-    if mixed := ", ".join(distinguishing(shared, cell_fields, _POINT_FIELDS)):
-        advice = f"Put {mixed} in --rows or --pivot, or choose with --where."
-        if aggregate is None:
-            raise QtgresError(f"records that differ in {mixed} would share a cell. {advice}")
-        warn(f"the {aggregate} mixes records that differ in {mixed}. {advice}")
-    elif aggregate is None:
-        warn("several records share a cell, which shows their median. See --aggregate.")
-    return aggregate or "median"
-
-
-def _in_order(keys: list[Key]) -> list[Key]:
-    """Numbers rising, and anything else as it first appears."""
-    ranks = [
-        {value: rank for rank, value in enumerate(dict.fromkeys(column))}
-        for column in zip(*keys, strict=True)
-    ]
-    return sorted(
-        keys,
-        key=lambda key: [
-            (0, value) if isinstance(value, int | float | Decimal) else (1, rank[value])
-            for value, rank in zip(key, ranks, strict=True)
-        ],
-    )
-
-
-def _heading(figure: str | None, pivots: Sequence[str], column: Key) -> str:
-    words = [
-        value if isinstance(value, str) else f"{field}={exact_text(value) or 'none'}"
-        for field, value in zip(pivots, column, strict=True)
-    ]
-    return " ".join([figure, *words] if figure else words)
-
-
-def _summary(name: str, values: Sequence[Any], aggregate: str | None) -> dict[str, Value]:
-    if aggregate is None:
-        return {name: values[0] if values else None}
-    if not all(isinstance(value, int | float | Decimal) for value in values):
-        raise QtgresError(f"{name} is not a number, and has no {aggregate}. Change --fields.")
-    exact = [Fraction(value) for value in values]
-    whole = all(isinstance(value, int) for value in values)
-
-    def plain(number: Fraction | float | None) -> Value:
-        if number is None:
-            return None
-        return int(number) if whole and number == int(number) else float(number)
-
-    return {
-        name + ending: plain(statistic(exact)) if exact else None
-        for ending, statistic in _AGGREGATES[aggregate].items()
-    }
+    mixed = distinguishing(sharing(records, cell_fields, figures), cell_fields, _POINT_FIELDS)
+    mixed = [field for field in mixed if field not in figures]
+    if mixed:
+        outcome = f"the {aggregate} mixes them" if aggregate else "each has its own row"
+        warn(
+            f"records for one cell differ in {', '.join(mixed)}, so {outcome}. "
+            "Name that in --rows or --pivot, or choose with --where."
+        )
+    return [] if aggregate else mixed

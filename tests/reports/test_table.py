@@ -76,8 +76,11 @@ def test_a_chosen_setting_gets_its_own_rows():
 
 
 def test_different_methods_do_not_share_a_cell_unasked():
-    with pytest.raises(QtgresError, match="differ in layers would share a cell"):
-        qtgres.table(RESULTS, **PIVOT | {"where": None})
+    with pytest.warns(QtgresWarning, match="differ in layers, so each has its own row"):
+        table = qtgres.table(RESULTS, **PIVOT | {"where": "instance=n5_0"})
+    assert rows(table) == [(5, 1, 10, 1), (5, 2, 20, 2)]
+    with pytest.warns(QtgresWarning, match="the mean mixes them"):
+        qtgres.table(RESULTS, aggregate="mean", **PIVOT | {"where": None})
     with pytest.warns(QtgresWarning, match="shows their median"):
         assert qtgres.table(RESULTS, **PIVOT)[0].paper == 20
 

@@ -58,7 +58,7 @@ def designs(results: ResultsSource, ax: Axes | None = None) -> Axes:
         ax.plot(*zip(*sorted(joined), strict=True), ":", color=GREY, linewidth=0.7, zorder=1)
         ax.annotate(
             phrase("items", size),
-            max(joined),
+            min(joined, key=lambda point: point[1]),
             xytext=(4, -3),
             textcoords="offset points",
             verticalalignment="top",
