@@ -33,7 +33,7 @@ def with_machines(rows: list[Row], request: Request) -> list[Row]:
             for position, row in enumerate(rows)
             if position in frontiers or row.logical is None
         ]
-    rivals = defaultdict(list)
+    rivals: dict[object, list[tuple[Row, PhysicalCosts]]] = defaultdict(list)
     for position, points in frontiers.items():
         row = rows[position]
         rivals[row.fields["gateset"], row.fields["layers"]] += [(row, point) for point in points]

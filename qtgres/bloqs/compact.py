@@ -38,7 +38,7 @@ class RippleSum(WiredBloq):
         total [right]: The sum.
     """
 
-    constants: tuple[int, ...] = attrs.field(converter=tuple)
+    constants: tuple[int, ...]
     bits: int = attrs.field(validator=at_least(1))
     part = Part.PROFIT_SUM
 
@@ -53,7 +53,7 @@ class RippleSum(WiredBloq):
 
 @attrs.frozen(cache_hash=True)
 class CompactDecoder(Decoder):
-    """A `Decoder` on the fewest qubits, which compares and subtracts as non-restoring division does.
+    """A `Decoder` on the fewest qubits. It compares and subtracts as non-restoring division does.
 
     Before an item is decided, the register already holds the weight packed plus the item's,
     offset so that its top bit means "too heavy". One addition then takes that weight out again

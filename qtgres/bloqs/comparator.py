@@ -85,5 +85,5 @@ class LessThan(WiredBloq):
             with below(w, registers["x"], self.constant) as less:
                 w.x(target, less)
 
-    def on_classical_vals(self, **values: int) -> dict[str, int]:  # type: ignore[override]
+    def on_classical_vals(self, **values: int) -> dict[str, int]:
         return {"x": values["x"], "target": values["target"] ^ int(values["x"] < self.constant)}

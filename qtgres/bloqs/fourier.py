@@ -85,6 +85,6 @@ class QFTAdd(WiredBloq):
         w.add(FourierAdd(self.bits, self.constant), control=control, x=x)
         w.add(QFT(self.bits).adjoint(), x=x)
 
-    def on_classical_vals(self, **values: int) -> dict[str, int]:  # type: ignore[override]
+    def on_classical_vals(self, **values: int) -> dict[str, int]:
         total = int(values["x"]) + int(values["control"]) * self.constant
         return {"control": values["control"], "x": total % 2**self.bits}

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import enum
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
-Radians = float | sympy.Expr
+Radians: TypeAlias = float | sympy.Expr
 
 
 class Angle(NamedTuple):

@@ -76,7 +76,7 @@ class LookAhead(LogicBloq):
         garbage [right]: Unless `clean`.
     """
 
-    weights: tuple[int, ...] = attrs.field(converter=tuple)
+    weights: tuple[int, ...]
     capacity: int
     bits: int = attrs.field(validator=at_least(1))
     to_come: int = attrs.field(validator=at_least(0))

@@ -1,7 +1,7 @@
 """State preparations, which a Grover mixer can reflect about."""
 
 import abc
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import attrs
 
@@ -23,6 +23,10 @@ class Preparation(WiredBloq):
         """The items whose qubits it can take out of |0>."""
 
 
+def _floats(values: Iterable[float]) -> tuple[float, ...]:
+    return tuple(map(float, values))
+
+
 @attrs.frozen(cache_hash=True)
 class ProductState(Preparation):
     """One Ry for each qubit, which makes it 1 with its own probability (eq. 9).
@@ -31,7 +35,7 @@ class ProductState(Preparation):
         x: One qubit for each probability. `register` can give it another name.
     """
 
-    probabilities: tuple[float, ...] = attrs.field(converter=tuple)
+    probabilities: tuple[float, ...] = attrs.field(converter=_floats)
     register: str = "x"
 
     def __attrs_post_init__(self) -> None:

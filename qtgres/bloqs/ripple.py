@@ -51,7 +51,7 @@ class SelectAdd(WiredBloq):
                 x
             )
 
-    def on_classical_vals(self, **values: int) -> dict[str, int]:  # type: ignore[override]
+    def on_classical_vals(self, **values: int) -> dict[str, int]:
         total = int(values["x"]) + (self.if_set if values["control"] else self.if_clear)
         return {"control": values["control"], "x": total % 2**self.bits}
 

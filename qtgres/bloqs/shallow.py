@@ -30,7 +30,7 @@ class ShallowDecoder(Decoder):
 
     @cached_property
     def _stages(self) -> tuple[TreeSum, list[LookAhead]]:
-        negated = [-weight for weight in self.weights(self.roles.sure)]
+        negated = tuple(-weight for weight in self.weights(self.roles.sure))
         bits, count = self.capacity.bit_length(), len(self._groups)
         start = TreeSum(negated, bits, self.capacity, clean=count > 1)
         weights = self.weights(self.roles.contested)

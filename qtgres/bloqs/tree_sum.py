@@ -24,7 +24,7 @@ class TreeSum(LogicBloq):
         garbage [right]: Unless `clean`.
     """
 
-    constants: tuple[int, ...] = attrs.field(converter=tuple)
+    constants: tuple[int, ...]
     bits: int = attrs.field(validator=at_least(1))
     offset: int = 0
     part = Part.ADDERS

@@ -9,9 +9,11 @@ from qtgres.costs.counts import Counts
 
 def count_circuit(circuit: cirq.AbstractCircuit) -> Counts:
     """Each operation is a gate, except for the measurements that nothing follows or reads."""
+    if any(isinstance(op.untagged, cirq.CircuitOperation) for op in circuit.all_operations()):
+        circuit = cirq.unroll_circuit_op(circuit, deep=True, tags_to_check=None)
     operations: list[cirq.Operation] = []
     used_later: set[object] = set()
-    for op in reversed(list(cirq.unroll_circuit_op(circuit, tags_to_check=None).all_operations())):
+    for op in reversed(list(circuit.all_operations())):
         if not cirq.is_measurement(op):
             used_later.update(op.qubits, cirq.control_keys(op))
         elif used_later.isdisjoint((*op.qubits, *cirq.measurement_key_objs(op))):

@@ -17,7 +17,7 @@ from qtgres.compilation.flattening import KIND, WIRES, Block
 
 Bits = NDArray[np.bool_]
 
-_BOTH = {
+_BOTH: dict[tuple[bool, ...], Callable[[Bits, Bits], Bits]] = {
     (True, True): np.logical_and,
     (True, False): np.greater,
     (False, True): np.less,

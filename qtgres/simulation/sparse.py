@@ -58,18 +58,24 @@ class SparseState:
             both = self.bit(target) & self.bit(controls[0]) & self._measured[controls[1]]
             self.amplitudes[both] *= -1
             return
-        active = np.ones(len(self.amplitudes), dtype=bool)
-        for wire, value in zip(controls, gate.controls, strict=True):
-            active &= self.bit(wire) == value
+        required = dict(zip(controls, gate.controls, strict=True))
         radians = float(gate.angle.radians) if gate.angle else 0.0
         if gate.op in _FLIPS:
-            self._flip(target, active)
+            self._flip(target, self._where(required))
         elif gate.op in _MATRICES:
-            self._mix(_MATRICES[gate.op](radians), target, active)
+            self._mix(_MATRICES[gate.op](radians), target, self._where(required))
         else:
-            self.amplitudes[active & self.bit(target)] *= cmath.exp(1j * radians)
+            self.amplitudes[self._where(required | {target: True}).nonzero()] *= cmath.exp(
+                1j * radians
+            )
             if gate.op is Op.RZ:
-                self.amplitudes[active] *= cmath.exp(-0.5j * radians)
+                self.amplitudes[self._where(required)] *= cmath.exp(-0.5j * radians)
+
+    def _where(self, required: dict[int, bool]) -> NDArray[np.bool_]:
+        matches = np.ones(len(self.amplitudes), dtype=bool)
+        for wire, value in required.items():
+            matches &= self.bit(wire) if value else ~self.bit(wire)
+        return matches
 
     def _flip(self, wire: int, where: NDArray[np.bool_]) -> None:
         self._words[wire // _WORD] ^= where * _mask(wire)
@@ -83,7 +89,7 @@ class SparseState:
                 f"a sparse state of {2 * states:,} amplitudes",
                 "Use fewer items, or --backend paths.",
             )
-        words, is_one = self._words[:, active], self.bit(target)[active]
+        words, is_one = self._words.compress(active, axis=1), self.bit(target)[active]
         words[target // _WORD] &= ~_mask(target)
         pair = _group_numbers(words)
         before = np.zeros((2, pair.max(initial=-1) + 1), dtype=complex)
@@ -95,7 +101,7 @@ class SparseState:
         after = [row[0] * before[0] + row[1] * before[1] for row in matrix]
         self._words = np.concatenate([self._words[:, ~active], zeros, ones], axis=1)
         self.amplitudes = np.concatenate([self.amplitudes[~active], *after])
-        self._keep(np.abs(self.amplitudes) > _ROUNDING)
+        self._keep(self.amplitudes.real**2 + self.amplitudes.imag**2 > _ROUNDING**2)
 
     def _measure(self, wire: int) -> None:
         is_one = self.bit(wire)
@@ -105,8 +111,9 @@ class SparseState:
         self.amplitudes /= np.linalg.norm(self.amplitudes)
 
     def _keep(self, where: NDArray[np.bool_]) -> None:
-        self._words = self._words.compress(where, axis=1)
-        self.amplitudes = self.amplitudes[where]
+        if not where.all():
+            self._words = self._words.compress(where, axis=1)
+            self.amplitudes = self.amplitudes.compress(where)
 
 
 def _mask(wire: int) -> np.uint64:

@@ -59,7 +59,9 @@ def test_symbols_resolve_to_the_numeric_circuit():
     assert cirq.parameter_names(symbolic) == {"gamma_1", "beta_1"}
     resolved = cirq.resolve_parameters(symbolic, {"gamma_1": 0.7, "beta_1": 1.9})
     numeric = qtgres.circuit(PROBLEM, design="paper", **ANGLES)
-    np.testing.assert_allclose(*(outcome_probabilities(c, "cirq") for c in (resolved, numeric)))
+    np.testing.assert_allclose(
+        *(outcome_probabilities(c, "cirq") for c in (resolved, numeric)), atol=1e-12
+    )
 
 
 def test_json_loads_without_qtgres_or_qualtran(tmp_path):

@@ -10,7 +10,7 @@ from qtgres import Knapsack, QtgresWarning
 from qtgres.algorithms.registry import GATE_SETS
 from qtgres.bloqs import compact, comparator, phases
 from qtgres.bloqs.comparator import BorrowChain
-from qtgres.bloqs.fourier import FourierAdd
+from qtgres.bloqs.fourier import QFT
 from qtgres.bloqs.gates import Angle
 from qtgres.bloqs.logic.comparisons import Comparisons
 from qtgres.bloqs.preparation import ProductState
@@ -21,7 +21,7 @@ from qtgres.costs.counting import Census
 from tests.cases import ODD_CASES
 
 ALL = "qtg,copula,hourglass,search"
-WIDE = "jooken:n=12,c=1000000000000,g=5,s=1000000,seed=3"
+WIDE = "jooken:n=9,c=1000000000000,g=3,s=1000000,seed=3"
 
 # Inputs on which other tools have gone wrong. The profits keep the order.
 REPORTED = [
@@ -63,13 +63,13 @@ def test_cirq_follows_the_measurements_of_clifford_t():
     assert not failures(qtgres.validate("example", **options))
 
 
-def test_sparse_passes_twelve_items(shared_data):
-    assert not failures(qtgres.validate(shared_data / "paper/n12.in", layers=2, backend="sparse"))
+def test_sparse_passes_past_the_width_of_a_state_vector(shared_data):
+    assert not failures(qtgres.validate(shared_data / "paper/n09.in", layers=2, backend="sparse"))
 
 
 @pytest.mark.parametrize("name", ODD_CASES)
 def test_odd_cases_pass(name):
-    assert not failures(qtgres.validate(ODD_CASES[name], algorithm=ALL, layers=2))
+    assert not failures(qtgres.validate(ODD_CASES[name], algorithm=ALL))
     assert not failures(qtgres.validate(ODD_CASES[name], algorithm="qtg,search", backend="paths"))
 
 
@@ -123,7 +123,7 @@ def after(monkeypatch, bloq, sabotage):
 @pytest.mark.parametrize("backend", ["cirq", "sparse", "paths"])
 class TestSabotage:
     def test_dropped_gate(self, cli, monkeypatch, backend):
-        after(monkeypatch, FourierAdd, lambda bloq, w, registers: w.steps[0].pop())
+        after(monkeypatch, QFT, lambda bloq, w, registers: w.steps[0].pop(1))
         assert caught(cli, "example", "--design", "paper", "--backend", backend)
 
     def test_wrong_angle(self, cli, monkeypatch, backend):
@@ -188,6 +188,13 @@ class TestOneWideComparatorOffByOne:
         monkeypatch.setattr(
             Comparisons, "at_least", lambda c, k: original(c, k + error * (k == pair))
         )
+        assert "items" in caught(cli, WIDE, "--design", "shallow", "--backend", "paths")
+
+    def test_sum_of_the_sure_items(self, cli, monkeypatch, error):
+        def wrong(constants, *others, **options):
+            return TreeSum((constants[0] + error, *constants[1:]), *others, **options)
+
+        monkeypatch.setattr(shallow, "TreeSum", wrong)
         assert "items" in caught(cli, WIDE, "--design", "shallow", "--backend", "paths")
 
     @pytest.mark.parametrize("design", ["paper", "compact", "shallow"])

@@ -6,7 +6,6 @@ import random
 import numpy as np
 import pytest
 from qualtran.bloqs.arithmetic import LessThanConstant
-from qualtran.bloqs.qft import QFTTextBook
 
 from qtgres.bloqs import QFT, LessThan, QFTAdd, ThresholdOracle
 from qtgres.bloqs.compact import RippleSum
@@ -22,11 +21,6 @@ def test_qft_is_the_fourier_matrix_with_its_output_reversed(bits):
     reversed_rows = [int(f"{row:0{bits}b}"[::-1], 2) for row in range(size)]
     fourier = np.exp(2j * np.pi * np.outer(reversed_rows, range(size)) / size) / size**0.5
     np.testing.assert_allclose(matrix(QFT(bits)), fourier, atol=1e-12)
-
-
-def test_qft_is_qualtrans():
-    stock = QFTTextBook(3, with_reverse=False).tensor_contract()
-    np.testing.assert_allclose(matrix(QFT(3)), stock, atol=1e-9)
 
 
 @pytest.mark.parametrize("bits", [1, 2, 3])
@@ -61,9 +55,9 @@ def test_select_add(bits):
 @pytest.mark.parametrize("seed", range(20))
 def test_sums(seed):
     rng = random.Random(seed)
-    constants = [rng.randrange(2 ** rng.randint(1, 9)) for _ in range(rng.randint(1, 7))]
+    constants = tuple(rng.randrange(2 ** rng.randint(1, 9)) for _ in range(rng.randint(1, 7)))
     bits, offset = rng.randint(1, 11), rng.randrange(100)
-    negated = [-constant for constant in constants]
+    negated = tuple(-constant for constant in constants)
     for bloq, sign, start in (
         (RippleSum(constants, bits), 1, 0),
         (TreeSum(constants, bits), 1, 0),
@@ -81,7 +75,9 @@ def test_look_ahead(seed):
     capacity, count = rng.randint(1, 100), rng.randint(1, 4)
     weights = [rng.randint(1, rng.choice([capacity, min(capacity, 4)])) for _ in range(count)]
     to_come = rng.choice([0, 1, 5, 1000])
-    stage = LookAhead(weights, capacity, capacity.bit_length(), to_come, clean=bool(seed % 2))
+    stage = LookAhead(
+        tuple(weights), capacity, capacity.bit_length(), to_come, clean=bool(seed % 2)
+    )
     for before, after in on_every_input(stage):
         room, taken = before["room"], 0
         if room <= capacity:

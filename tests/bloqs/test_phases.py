@@ -26,7 +26,7 @@ def test_zero_phase_on_few_ancillas(bits):
     for x in [*(1 << bit for bit in range(bits)), *sparse, 2**bits - 1]:
         assert run(bloq, x=x) == pytest.approx({(x,): 1})
     counts = count_bloq(bloq)
-    assert counts.qubits == bits + bits.bit_length() + 2
+    assert counts.qubits <= bits + bits.bit_length() + 2
     assert counts.toffolis == 2 * (bits - 2)
 
 

@@ -18,7 +18,7 @@ _MAX_STATE_ITEMS = 24  # The equations are evaluated on every string.
 _MAX_SPARSE_BITS = 26
 _QUICK_CIRQ_QUBITS = 14
 _QUICK_SPARSE_STEPS = 2**28
-_MAX_EXPORTED_GATES = 50_000  # Past this, exporting takes longer than all the other checks.
+_MAX_EXPORTED_GATES = 20_000  # Past this, exporting takes longer than all the other checks.
 
 
 class Backend(abc.ABC):

@@ -124,7 +124,7 @@ def _amplitudes(
     if trial.blueprint.algorithm.model is None:
         flips = (profit > tuning.scaled_threshold(problem)) != reflected
         return magnitude, math.pi * (flips * trial.layers % 2)
-    phase = -math.fsum(trial.angles.betas) * reflected
+    phase = np.where(reflected, -sum(phase_angle(beta, 1) for beta in trial.angles.betas), 0.0)
     for gamma in trial.angles.gammas:
         phase -= [phase_angle(gamma, value, problem.profit_scale) for value in profit]
     return magnitude, phase

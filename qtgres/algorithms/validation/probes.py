@@ -37,6 +37,7 @@ class Probes:
 class _Edge(NamedTuple):
     """With `earlier` taken, the room left is `item`'s weight plus `slack` units."""
 
+    group_start: int
     earlier: tuple[int, ...]
     item: int
     slack: int
@@ -59,7 +60,7 @@ def choose_probes(
     extra = np.zeros(count, dtype=object)
     for path, edge in enumerate(edges):
         assert tap is not None
-        extra[path] = _steer(problem, edge, abs(tap.unit), coins[:, path])
+        extra[path] = _steer(problem, edge, abs(tap.unit), coins[:, path], rng)
     undone = np.zeros((items, count), dtype=bool)
     lone = np.arange(0, count, 2)
     undone[np.resize(rng.permutation(items), len(lone)), lone] = True
@@ -78,14 +79,24 @@ def _edges(problem: OrderedKnapsack, groups: Iterable[tuple[int, ...]]) -> Itera
             room = problem.capacity - problem.weights[item]
             fitting = [s for s in subsets if sum(problem.weights[i] for i in s) <= room]
             for earlier, slack in itertools.product(fitting, (-1, 0, 1)):
-                yield _Edge(earlier, item, slack)
+                yield _Edge(group[0], earlier, item, slack)
             subsets += [(*earlier, item) for earlier in fitting]
 
 
-def _steer(problem: OrderedKnapsack, edge: _Edge, unit: int, coins: Bits) -> int:
-    """Set the coins up to the edge's item, and return the extra weight that completes the job."""
+def _steer(
+    problem: OrderedKnapsack, edge: _Edge, unit: int, coins: Bits, rng: np.random.Generator
+) -> int:
+    """Set the coins up to the edge's item, and return the extra weight that completes the job.
+
+    Random items from before the group stay in while they fit, so that the edge also shows any
+    error in adding them up.
+    """
     chosen = [*edge.earlier, edge.item]
+    spare = problem.capacity - sum(problem.weights[item] for item in chosen) - edge.slack * unit
+    for item in rng.permutation(np.flatnonzero(coins[: edge.group_start])).tolist():
+        if problem.weights[item] <= spare:
+            spare -= problem.weights[item]
+            chosen.append(item)
     coins[: edge.item] = False
     coins[chosen] = True
-    spare = problem.capacity - sum(problem.weights[item] for item in chosen)
-    return max(min(spare // unit - edge.slack, problem.capacity // unit), 0) * unit
+    return max(min(spare, problem.capacity) // unit, 0) * unit

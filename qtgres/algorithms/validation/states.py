@@ -19,7 +19,7 @@ from qtgres.simulation.sparse import run_sparse
 
 
 class FinalState(NamedTuple):
-    """For each basis state: its measured bits as a number, whether scratch is zero, and its amplitude."""
+    """For each basis state: the number measured, whether scratch is zero, and its amplitude."""
 
     measured: NDArray[np.int64]
     clean: NDArray[np.bool_]
@@ -86,10 +86,10 @@ def _distribution(trial: Trial, flat: FlatCircuit, state: FinalState) -> NDArray
     """The probability of each string of items."""
     problem, items = trial.blueprint.problem, flat.measured
     chances = np.bincount(state.measured, np.abs(state.amplitudes) ** 2, minlength=2**items)
-    if flat.key == "x":
-        return chances
-    decoded = [_number(problem.decode(coins)) for coins in _strings(items).tolist()]
-    return np.bincount(decoded, chances, minlength=2**items)
+    if flat.key == "coins":
+        decoded = [_number(problem.decode(coins)) for coins in _strings(items).tolist()]
+        chances = np.bincount(decoded, chances, minlength=2**items)
+    return chances.astype(float)
 
 
 def _tree_distribution(trial: Trial) -> NDArray[np.float64]:
