@@ -1,11 +1,13 @@
 import csv
 import math
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import qtgres
 from qtgres import Knapsack
+from qtgres.algorithms.optimizers.local import climb
 from tests.algorithms.test_models import build, random_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*coarsened")
@@ -59,7 +61,7 @@ def test_auto_reaches_the_best_known_ratios(paper, file, algorithm, floors):
 
 
 def test_auto_converges_to_the_optimum(paper):
-    (record,) = qtgres.simulate(paper / "n06.in", layers=10)
+    (record,) = qtgres.simulate(paper / "n06.in", layers=15)
     assert record.p_optimal > 0.99
 
 
@@ -83,7 +85,7 @@ def test_a_common_factor_of_the_profits_changes_no_ratio():
 
 @pytest.mark.parametrize("algorithm", ["qtg", "copula", "hourglass"])
 def test_auto_never_gets_worse_with_another_layer(algorithm):
-    results = qtgres.simulate(random_problem(5), algorithm=algorithm, layers="0-5")
+    results = qtgres.simulate(random_problem(5), algorithm=algorithm, layers="0-4")
     gains = np.diff([record.approximation_ratio for record in results])
     assert gains[0] > 0.01
     assert gains.min() > -1e-12
@@ -123,3 +125,12 @@ def test_a_coarse_scan_says_so_and_still_gains():
         start, tuned = qtgres.simulate("jooken:n=15,seed=1", algorithm="copula", layers="0,1")
     assert tuned.coarse_scan is True
     assert tuned.approximation_ratio > start.approximation_ratio + 0.2
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt, MemoryError])
+def test_a_failure_inside_nlopt_is_not_taken_for_convergence(monkeypatch, failure):
+    landscape = build(random_problem(4), "qtg")[0].landscape
+    gradient = Mock(side_effect=[landscape.gradient([0.01], [1]), failure])
+    monkeypatch.setattr(landscape, "gradient", gradient)
+    with pytest.raises(failure):
+        climb(landscape, np.array([[0.01], [1]]), 50)

@@ -72,7 +72,9 @@ class StateVector(SmoothLandscape, Model):
     def guide(self) -> ProductLandscape | None:
         """The hourglass mixer. The items' own phases decide the best gamma, more than the mixer."""
         graph = room_graph(self._problem, _GUIDE_NODES)
-        return graph and ProductLandscape(Qubits(self._problem, self._probabilities), graph)
+        if graph is None:
+            return None
+        return ProductLandscape(Qubits(self._problem, self._probabilities), graph)
 
     def state(self, gammas: Radians, betas: Radians, into: NDArray | None = None) -> NDArray:
         """The amplitudes after the layers."""
