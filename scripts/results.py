@@ -20,7 +20,7 @@ LARGE = "items=50,100,200,400,800,1200"
 QTG_COSTS = "command=estimate,algorithm=qtg,layers=1"
 
 TABLES = {
-    "cycles": f"--where {QTG_COSTS},gateset=native,items=10,20,34 --rows items --pivot design "
+    "cycles": f"--where {QTG_COSTS},gateset=native,items=10,20,34 --rows items,design "
     "--fields cycles --aggregate median",
     "designs": f"--where {QTG_COSTS},gateset=native,{LARGE} --rows items,design "
     "--fields qubits,gates,cycles,toffolis,rotations",
@@ -29,7 +29,7 @@ TABLES = {
     "clifford_t": f"--where {QTG_COSTS},gateset=clifford-t,{LARGE} --rows items,design "
     "--fields qubits,t_count,t_depth,reaction_depth",
     "approximation_ratio": "--where command=simulate,items=8,14,20,34 "
-    "--rows items,algorithm,optimizer,layers --fields approximation_ratio --aggregate median",
+    "--rows items,algorithm,layers --pivot optimizer --fields approximation_ratio --aggregate mean",
     "search": "--where command=search --rows items --fields p_optimal,mean_cycles --aggregate mean",
 }
 
