@@ -44,7 +44,7 @@ class GateOutcome:
 class _Run:
     blueprint: Blueprint
     layers: int
-    processor: str = attrs.field(converter=attrs.converters.default_if_none(DEFAULT_PROCESSOR))
+    processor: str = attrs.field(converter=lambda name: DEFAULT_PROCESSOR if name is None else name)
     shots: int | None
 
 

@@ -45,10 +45,24 @@ def _synthesis(key: bytes, processor: Processor) -> _Synthesis:
     return _Synthesis(tuple(parts), sum(len(wires) == 2 for wires, _ in parts))
 
 
+def _synthesis_of(step: Step, processor: Processor) -> _Synthesis:
+    assert step.matrix is not None
+    return _synthesis(_key(step.matrix), processor)
+
+
 def entanglers(step: Step, processor: Processor) -> int:
     """How many of the processor's two-qubit gates a step on two wires takes."""
-    assert step.matrix is not None
-    return _synthesis(_key(step.matrix), processor).entanglers
+    return _synthesis_of(step, processor).entanglers
+
+
+def separated(steps: Iterable[Step], processor: Processor) -> Iterator[Step]:
+    """The steps, with each that entangles nothing split up, so that it needs no coupler."""
+    for step in steps:
+        if len(step.wires) == 1 or entanglers(step, processor):
+            yield step
+        else:
+            for wires, part in _synthesis_of(step, processor).parts:
+                yield Step(wires, np.asarray(part)).moved(step.wires)
 
 
 @_remembered
@@ -94,7 +108,7 @@ def device_operations(
         elif len(step.wires) == 1:
             yield from runs[step.wires[0]].apply(step.matrix)
         else:
-            for wires, part in _synthesis(_key(step.matrix), processor).parts:
+            for wires, part in _synthesis_of(step, processor).parts:
                 targets = [runs[step.wires[wire]] for wire in wires]
                 if isinstance(part, np.ndarray):
                     yield from targets[0].apply(part)

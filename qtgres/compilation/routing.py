@@ -58,7 +58,7 @@ def route(circuit: cirq.Circuit, processor: str) -> RoutedCircuit:
     """
     import cirq
 
-    from qtgres.compilation.device_gates import device_operations
+    from qtgres.compilation.device_gates import device_operations, separated
     from qtgres.compilation.fusion import fuse, steps_of
     from qtgres.compilation.layout import best_layout
 
@@ -75,7 +75,8 @@ def route(circuit: cirq.Circuit, processor: str) -> RoutedCircuit:
     measured = [wire_of[qubit] for qubit in measurement.qubits]
 
     chosen = find_processor(processor)
-    layout = best_layout(fuse(steps_of(gates, wire_of)), len(wire_of), measured, chosen)
+    steps = fuse(separated(fuse(steps_of(gates, wire_of)), chosen))
+    layout = best_layout(steps, len(wire_of), measured, chosen)
     calibration = calibration_of(chosen)
     routed = cirq.Circuit(device_operations(layout.steps, calibration.qubits, chosen))
     read = (calibration.qubits[layout.end[wire]] for wire in measured)

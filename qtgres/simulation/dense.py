@@ -15,19 +15,17 @@ if TYPE_CHECKING:
     import cirq
     import qsimcirq
 
-_FUSED_QUBITS = 4
+_FUSED_QUBITS = 3  # Measured from 20 to 26 qubits: 4 is often slower, and never much faster.
 
 
 def qsim_options() -> qsimcirq.QSimOptions:
-    """A thread for each core that we may use, and gates fused: qsim's defaults take neither."""
+    """A thread for each core that we may use, and wider gate fusion than qsim's default."""
     import qsimcirq
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return qsimcirq.QSimOptions(
         cpu_threads=cores or 1,
         max_fused_gate_size=_FUSED_QUBITS,
-        # What rounding leaves on a cleared ancilla decays into denormals, which are slow.
-        denormals_are_zeros=True,
     )
 
 

@@ -92,6 +92,15 @@ def test_an_even_ring_needs_no_swap_and_gets_better_couplers_than_most(processor
     assert np.mean(used) < np.median([e for gate, e in errors.items() if gate.gate_type is kind])
 
 
+def test_gates_that_cancel_need_no_coupler():
+    a, b, c = cirq.LineQubit.range(3)
+    cancelling = [cirq.CZ(a, c), cirq.X(a), cirq.CZ(a, c)]
+    circuit = cirq.Circuit(cirq.H(c), cirq.CZ(a, b), cirq.CZ(b, c), cancelling, cirq.H(c))
+    routed = route(circuit + cirq.measure(a, b, c, key="x"), "willow_pink")
+    assert (routed.swaps, len(two_qubit_gates(routed.circuit))) == (0, 2)
+    assert outcome_probabilities(routed.circuit, "cirq")[0b101] == pytest.approx(1)
+
+
 def test_a_circuit_can_fill_the_device():
     assert len(route(ring(53), "weber").circuit.all_qubits()) == 53
 

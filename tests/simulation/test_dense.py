@@ -58,7 +58,7 @@ def test_qsim_runs_with_its_threads_and_fusion_set(monkeypatch):
     monkeypatch.setattr(dense.os, "sched_getaffinity", lambda _: {0, 1, 2}, raising=False)
     monkeypatch.setattr(qsimcirq, "QSimSimulator", lambda o: built.append(o) or simulator(o))
     dense.final_state(cirq.Circuit(cirq.H(cirq.q(0))), "qsim")
-    assert [(o.cpu_threads, o.max_fused_gate_size) for o in built] == [(3, 4)]
+    assert [(o.cpu_threads, o.max_fused_gate_size) for o in built] == [(3, 3)]
 
 
 @pytest.mark.parametrize("width", [60, 2000])

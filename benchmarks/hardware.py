@@ -1,0 +1,156 @@
+"""Google's simulators, routing, the virtual machine and physical estimates.
+
+It also prints the tables of docs/hardware.md and docs/physical.md. Name sections to run only
+those: `python -m benchmarks.hardware noise microsoft`.
+"""
+
+import sys
+from collections.abc import Iterable
+
+import cirq
+import numpy as np
+import qsimcirq
+
+import qtgres
+from benchmarks.harness import data_file, report, timed
+from benchmarks.microsoft import microsoft_estimate
+from qtgres.algorithms.blueprint import Blueprint
+from qtgres.algorithms.registry import ALGORITHMS
+from qtgres.compilation.processors import PROCESSORS, calibration_of
+from qtgres.costs.clifford_t import TCounter
+from qtgres.costs.physical import Assumptions, LogicalCosts, cheapest, frontier
+from qtgres.simulation.dense import final_state
+
+ANGLES = {"gamma": 0.4, "beta": 0.9}
+SMALL_CIRCUITS = (("example", "qtg", "compact"), ("jooken:n=6,seed=1", "copula", "paper"))
+CIRQ_GATESETS = {"willow_pink": cirq.CZTargetGateset(), "weber": cirq.SqrtIswapTargetGateset()}
+
+
+def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    names = list(header)
+    print()
+    for row in (names, ["---"] * len(names), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print()
+
+
+def simulators() -> None:
+    circuit = qtgres.circuit("jooken:n=22,seed=1", algorithm="copula", **ANGLES)
+    seconds, exact = timed(final_state, circuit, "cirq")
+    report("Copula at 22 items on Cirq", seconds, "s")
+    untuned, _ = timed(qsimcirq.QSimSimulator().simulate_into_1d_array, circuit[:-1])
+    report("  on qsim with its defaults", untuned, "s")
+    seconds, state = timed(final_state, circuit, "qsim")
+    report("  on qsim with threads and fusion", seconds, "s", at_most=untuned)
+    error = np.abs(np.abs(state) ** 2 - np.abs(exact) ** 2).max()
+    report("  largest difference in a probability", error, at_most=1e-5)
+
+
+def stock_two_qubit_gates(circuit: cirq.Circuit, processor: str) -> int:
+    """From Cirq's own decomposition, placement, router and compiler."""
+    lowered = cirq.optimize_for_target_gateset(circuit[:-1], gateset=cirq.CZTargetGateset())
+    graph = calibration_of(PROCESSORS[processor]).device.metadata.nx_graph
+    # A look-ahead past the circuit's end keeps the router from the step at which it can raise.
+    routed = cirq.RouteCQC(graph)(lowered, lookahead_radius=len(lowered) + 1)
+    compiled = cirq.optimize_for_target_gateset(routed, gateset=CIRQ_GATESETS[processor])
+    return sum(len(op.qubits) == 2 for op in compiled.all_operations())
+
+
+def routing() -> None:
+    for instance, algorithm, design in (*SMALL_CIRCUITS, ("jooken:n=5,seed=1", "qtg", "compact")):
+        chosen = {"algorithm": algorithm, "design": design}
+        circuit = qtgres.circuit(instance, **chosen, **ANGLES)
+        for processor in PROCESSORS:
+            ours, (record,) = timed(qtgres.estimate, instance, **chosen, processor=processor)
+            theirs, gates = timed(stock_two_qubit_gates, circuit, processor)
+            label = f"{algorithm} on {instance}, {processor}"
+            report(f"{label}: two-qubit gates", record.two_qubit_gates)
+            report("  with Cirq's own steps", gates)
+            report("  time to route", ours, "s")
+            report("  with Cirq's own steps", theirs, "s")
+
+
+def noise() -> None:
+    published = data_file("paper/n06.in")
+    rows = []
+    for instance, algorithm, design in SMALL_CIRCUITS:
+        (ideal,) = qtgres.simulate(instance, algorithm=algorithm)
+        for processor in PROCESSORS:
+            options = {"algorithm": algorithm, "backend": "qvm", "processor": processor}
+            (noisy,) = qtgres.simulate(
+                instance, **options, design=design, gamma=ideal.gammas, beta=ideal.betas
+            )
+            timed_instance = published if algorithm == "copula" and published else instance
+            seconds, _ = timed(qtgres.simulate, timed_instance, **options, shots=1000)
+            report(f"1,000 shots of {algorithm} on {processor}", seconds, "s", at_most=120)
+            error = noisy.standard_error / noisy.optimum
+            rows.append(
+                (
+                    f"`{instance}`, {algorithm}",
+                    processor,
+                    noisy.qubits,
+                    noisy.two_qubit_gates,
+                    f"{noisy.ideal_approximation_ratio:.2f}",
+                    f"{noisy.approximation_ratio:.2f} ± {error:.2f}",
+                )
+            )
+    print_table(("Circuit", "Processor", "Qubits", "Two-qubit gates", "Ideal", "Noisy"), rows)
+
+
+def logical_costs(instance: str, design: str) -> LogicalCosts:
+    problem, qtg = qtgres.load(instance).ordered, ALGORITHMS["qtg"]
+    census = Blueprint(problem, qtg, design, qtg.tuning(problem, {})).census
+    counter = TCounter(census, Assumptions().error_budget)
+    return counter.logical_costs(1, counter.counts([1])[1])
+
+
+def physical() -> None:
+    if path := data_file("paper/n34.in"):
+        records = qtgres.estimate(path, physical=True)
+        volume = {record.design: record.physical_qubits * record.seconds for record in records}
+        ratio = volume["paper"] / volume["compact"]
+        report("n34.in: paper's qubit-seconds over compact's", ratio, at_least=10)
+        fastest = min(qtgres.estimate(path, pareto=True), key=lambda record: record.seconds)
+        print(f"n34.in: the fastest machine is {fastest.design}'s (target: shallow's)")
+    if path := data_file("formats/jooken/n_1200_c_10000000000_g_10_f_0.2_eps_0.01_s_100.in"):
+        seconds, _ = timed(qtgres.estimate, path, physical=True)
+        report("physical estimates of all three designs at 1,200 items", seconds, "s", at_most=15)
+    logical = logical_costs("jooken:n=34,seed=1", "paper")
+    frontier(logical, Assumptions())
+    seconds, _ = timed(frontier, logical, Assumptions())
+    report("one frontier, after the first", 1000 * seconds, "ms")
+
+
+def microsoft() -> None:
+    matched = Assumptions(model="beverland", reaction_time=0)
+    rows = []
+    for items, design in ((34, "paper"), (34, "compact"), (100, "shallow")):
+        logical = logical_costs(f"jooken:n={items},seed=1", design)
+        machines = {
+            "Microsoft": microsoft_estimate(logical, matched),
+            "`beverland`, matched": frontier(logical, matched)[-1],
+            "`gidney-fowler`, defaults": cheapest(frontier(logical, Assumptions())),
+        }
+        rows += [
+            (
+                f"`{design}`, {items} items" if name == "Microsoft" else "",
+                name,
+                machine.code_distance,
+                machine.factories,
+                f"{machine.physical_qubits:,}",
+                f"{machine.seconds:.3g}",
+                f"{machine.qubit_seconds / machines['Microsoft'].qubit_seconds:.2f}",
+            )
+            for name, machine in machines.items()
+        ]
+    header = ("Circuit", "Estimate", "Distance", "Factories", "Qubits", "Seconds")
+    print_table((*header, "Qubit-seconds, relative"), rows)
+
+
+SECTIONS = {
+    section.__name__: section for section in (simulators, routing, noise, physical, microsoft)
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()
