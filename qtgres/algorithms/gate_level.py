@@ -40,11 +40,15 @@ class GateOutcome:
     fields: dict[str, Value]
 
 
+def _or_default(processor: str | None) -> str:
+    return DEFAULT_PROCESSOR if processor is None else processor
+
+
 @attrs.frozen
 class _Run:
     blueprint: Blueprint
     layers: int
-    processor: str = attrs.field(converter=lambda name: DEFAULT_PROCESSOR if name is None else name)
+    processor: str = attrs.field(converter=_or_default)
     shots: int | None
 
 
