@@ -11,7 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtgres.simulation.model import Floats
-from qtgres.simulation.state_vector.lanes import LANES, load, spread, store
+from qtgres.simulation.state_vector.lanes import (
+    LANES,
+    load,
+    load_amplitudes,
+    spread,
+    store,
+    store_amplitudes,
+)
 
 ROW = 2 * LANES
 """The floats in a row of a tile."""
@@ -76,24 +83,17 @@ def _in_lanes(vectors: Floats, turn: complex, energy: int) -> Any:
 def _gather(state: NDArray, base: int, rows: NDArray, lanes: NDArray, tile: Floats) -> None:
     offsets = lanes[0], lanes[1], lanes[2], lanes[3]
     for row in range(len(rows)):
-        at = base + rows[row]
-        for lane in range(LANES):
-            amplitude = state[np.uint64(at + offsets[lane])]
-            tile[np.uint64(ROW * row + lane)] = amplitude.real
-            tile[np.uint64(ROW * row + LANES + lane)] = amplitude.imag
+        real, imag = load_amplitudes(state, base + rows[row], offsets)
+        store(tile, ROW * row, real)
+        store(tile, ROW * row + LANES, imag)
 
 
 @_kernel
 def _scatter(state: NDArray, base: int, rows: NDArray, lanes: NDArray, tile: Floats) -> None:
     offsets = lanes[0], lanes[1], lanes[2], lanes[3]
     for row in range(len(rows)):
-        at = base + rows[row]
-        for lane in range(LANES):
-            real, imag = (
-                tile[np.uint64(ROW * row + lane)],
-                tile[np.uint64(ROW * row + LANES + lane)],
-            )
-            state[np.uint64(at + offsets[lane])] = complex(real, imag)
+        real, imag = load(tile, ROW * row), load(tile, ROW * row + LANES)
+        store_amplitudes(state, base + rows[row], offsets, real, imag)
 
 
 @_kernel

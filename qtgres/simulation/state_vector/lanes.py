@@ -18,6 +18,7 @@ LANES = 1 << LANE_BITS
 intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_COMPLEX = ir.VectorType(ir.DoubleType(), 2)
 
 
 class _LanesType(types.Type):
@@ -64,6 +65,47 @@ def spread(_: Any, number: Any) -> Any:
         return vector
 
     return _lanes(types.float64), generate
+
+
+def _amplitudes(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """The address of each lane's amplitude."""
+    state = context.make_array(signature.args[0])(context, builder, arguments[0])
+    indices = [builder.add(arguments[1], builder.extract_value(arguments[2], i)) for i in range(4)]
+    return [builder.bitcast(builder.gep(state.data, [i]), _COMPLEX.as_pointer()) for i in indices]
+
+
+def _pick(builder: Any, left: Any, right: Any, *places: int) -> Any:
+    """A vector of the floats at these places of `left` followed by `right`."""
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(places)), places)
+    return builder.shuffle_vector(left, right, mask)
+
+
+@intrinsic
+def load_amplitudes(_: Any, state: Any, index: Any, offsets: Any) -> Any:
+    """The real and the imaginary parts of the amplitudes at four offsets from `index`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        addresses = _amplitudes(context, builder, signature, arguments)
+        a, b, c, d = (builder.load(address, align=8) for address in addresses)
+        even, odd = _pick(builder, a, c, 0, 1, 2, 3), _pick(builder, b, d, 0, 1, 2, 3)
+        parts = _pick(builder, even, odd, 0, 4, 2, 6), _pick(builder, even, odd, 1, 5, 3, 7)
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(_lanes, 2)(state, types.intp, offsets), generate
+
+
+@intrinsic
+def store_amplitudes(_: Any, state: Any, index: Any, offsets: Any, real: Any, imag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        even = _pick(builder, arguments[3], arguments[4], 0, 4, 2, 6)
+        odd = _pick(builder, arguments[3], arguments[4], 1, 5, 3, 7)
+        for address, low in zip(
+            _amplitudes(context, builder, signature, arguments), (0, 4, 2, 6), strict=True
+        ):
+            builder.store(_pick(builder, even, odd, low, low + 1), address, align=8)
+        return context.get_dummy_value()
+
+    return types.none(state, types.intp, offsets, _lanes, _lanes), generate
 
 
 def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:

@@ -37,7 +37,8 @@ class Separator:
         penalty = constraint.penalty * problem.profit_scale
         parts = [*(profit * penalty.denominator for profit in problem.profits), penalty.numerator]
         self.parts = Parts(parts, problem.profit_scale * penalty.denominator)
-        self._strings, self._constraint = strings, constraint
+        self._strings = strings
+        self.keeps_products = constraint == Constraint()
         self._rule = float(constraint.keeps_profit), float(constraint.penalty)
 
     def spread(self, probabilities: Floats) -> float:

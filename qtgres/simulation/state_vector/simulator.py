@@ -19,7 +19,7 @@ from qtgres.simulation.state_vector.gates import Gate
 from qtgres.simulation.state_vector.mixer import Mixer
 from qtgres.simulation.state_vector.separator import Constraint, Separator
 from qtgres.simulation.state_vector.strings import Strings
-from qtgres.simulation.threads import THREADED_SIZE, map_on_threads
+from qtgres.simulation.threads import THREADED_SIZE, map_on_threads, run_blocks
 
 _FULLY_SCANNED_ITEMS, _FULL_SCAN_POINTS, _COARSE_SCAN_AMPLITUDES = 14, 2**17, 2**27
 _BATCH_QUBITS = 16
@@ -79,10 +79,18 @@ class StateVector(SmoothLandscape, Model):
     def state(self, gammas: Radians, betas: Radians, into: NDArray | None = None) -> NDArray:
         """The amplitudes after the layers."""
         state = np.empty(2**self._items, complex) if into is None else into
-        rows, columns = self._initial
-        np.multiply(rows[:, None], columns, out=state.reshape(len(rows), -1))
-        for phases, beta in zip(self._separator.layers(gammas), betas, strict=True):
-            self._separator.apply(phases, state, state)
+        (rows, columns), layers = self._initial, self._separator.layers(gammas)
+        # Where the first phases keep the state a product, they go on its two small factors.
+        folded = self._separator.keeps_products and len(gammas) > 0
+        if folded:
+            column_phases, row_phases, _ = next(layers)
+            rows, columns = rows * row_phases[0], columns * column_phases[0]
+        run_blocks(
+            _fill_product, len(rows), len(state), rows, columns, state.reshape(len(rows), -1)
+        )
+        for layer, beta in enumerate(betas):
+            if layer or not folded:
+                self._separator.apply(next(layers), state, state)
             self._mixer.apply(beta, state, state)
         return state
 
@@ -153,3 +161,7 @@ class StateVector(SmoothLandscape, Model):
         for item, bits in enumerate(np.asarray(solutions).T):
             indices |= bits.astype(np.int64) << item
         return np.abs(self.state(gammas, betas)[indices]) ** 2
+
+
+def _fill_product(start: int, stop: int, rows: NDArray, columns: NDArray, matrix: NDArray) -> None:
+    np.multiply(rows[start:stop, None], columns, out=matrix[start:stop])
