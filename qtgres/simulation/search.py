@@ -89,9 +89,14 @@ class SearchSimulator:
     def runs(self, count: int, seed: int) -> list[Run]:
         """Independent runs. Each has its own stream, so more runs extend fewer."""
         with progress(None, "search", total=count) as bar:
-            # A run can take minutes, so the bar's clock also moves within one.
-            bar.miniters = 0
-            sampled = SampledRounds(self._problem, self._bias, lambda: bar.update(0))
+            # A sampled run can take minutes, so the bar also moves within one.
+            bar.miniters, bar.dynamic_miniters, bar.smoothing = 0, False, 0
+
+            def show(draws: int) -> None:
+                bar.set_postfix_str(f"{draws:,} draws", refresh=False)
+                bar.update(0)
+
+            sampled = SampledRounds(self._problem, self._bias, show)
             runs = []
             for index in range(count):
                 runs.append(self._run(sampled, np.random.default_rng([index, seed])))

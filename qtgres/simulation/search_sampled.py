@@ -26,10 +26,13 @@ def draw_cost(problem: OrderedKnapsack, bias: float) -> int:
 
 
 class SampledRounds:
-    """Simulates rounds of the search, approximately, for any incumbent."""
+    """Simulates rounds of the search, approximately, for any incumbent.
 
-    def __init__(self, problem: OrderedKnapsack, bias: float, tick: Callable[[], object]) -> None:
-        self._problem, self._tick = problem, tick
+    `tick` is told, often, about how many draws there have been.
+    """
+
+    def __init__(self, problem: OrderedKnapsack, bias: float, tick: Callable[[int], None]) -> None:
+        self._problem, self._tick, self._drawn = problem, tick, 0
         self._values = np.array([problem.weights, problem.profits], value_type(problem))
         self._wide = self._values.dtype == object
         # The gap to the next coin that disagrees with the incumbent is geometric.
@@ -47,12 +50,13 @@ class SampledRounds:
             flips = np.zeros(len(incumbent), np.int64)
             differing = kernel(*arguments, self._mean_gap, count, stream, flips)
             if differing < 0:
+                self._drawn += count
                 return None
             coins = np.array(incumbent)
             coins[flips[:differing]] ^= 1
             return self._problem.decode(coins.tolist())
 
-        self._tick()
+        self._tick(self._drawn)
         if draws <= batch:
             return draw(draws, rng)
         seed = int(rng.integers(2**63))
@@ -69,10 +73,10 @@ class SampledRounds:
 
         wave = 1 if self._wide else 2 * thread_count()
         for first in range(0, len(starts), wave):
+            self._tick(self._drawn)
             for found in map_on_threads(draw, starts[first : first + wave], "draws"):
                 if found is not None:
                     return found
-            self._tick()
         return None
 
     def _path(self, incumbent: Solution) -> tuple[np.ndarray, np.ndarray]:

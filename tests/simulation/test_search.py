@@ -98,7 +98,7 @@ def test_a_round_follows_its_law_and_draws_by_the_qtg(ordered, exact, bias):
         rounds = ExactRounds(ordered, build_table(ordered, 0), bias)
         success = math.sin(calls * math.asin(math.sqrt(marked))) ** 2
     else:
-        rounds = SampledRounds(ordered, bias, tick=lambda: None)
+        rounds = SampledRounds(ordered, bias, tick=lambda _: None)
         success = 1 - (1 - marked) ** calls**2
     found = Counter(rounds.measure(incumbent, calls, rng) for _ in range(2500))
     expected = {solution: success * share / marked for solution, share in better.items()}
@@ -148,7 +148,7 @@ def test_a_seed_fixes_the_runs_compiled_or_not(max_states, monkeypatch):
 def test_a_round_in_batches_follows_the_same_law_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(search_sampled, "_BATCH_STEPS", 4)
     better = better_solutions(SMALL, SMALL.very_greedy, 6)
-    rounds = SampledRounds(SMALL, 6, tick=lambda: None)
+    rounds = SampledRounds(SMALL, 6, tick=lambda _: None)
 
     def measurements(count, threads):
         monkeypatch.setattr("qtgres.simulation.threads.thread_count", lambda: threads)
