@@ -16,7 +16,7 @@ from benchmarks.harness import data_file, report, timed
 from benchmarks.microsoft import microsoft_estimate
 from qtgres.algorithms.blueprint import Blueprint
 from qtgres.algorithms.registry import ALGORITHMS
-from qtgres.compilation.processors import PROCESSORS, calibration_of
+from qtgres.compilation.devices.processors import PROCESSORS, calibration_of
 from qtgres.costs.clifford_t import TCounter
 from qtgres.costs.physical import Assumptions, LogicalCosts, cheapest, frontier
 from qtgres.simulation.dense import final_state

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from qtgres.algorithms.validate import validate
     from qtgres.costs.cycle_count import CycleCount
     from qtgres.knapsack.sources import load, load_all
+    from qtgres.reports.formats import save
     from qtgres.reports.plot import plot
     from qtgres.reports.table import table
     from qtgres.studies.check import check
@@ -41,6 +42,7 @@ _MODULE_OF = {
     "load": "knapsack.sources",
     "load_all": "knapsack.sources",
     "plot": "reports.plot",
+    "save": "reports.formats",
     "search": "algorithms.search",
     "simulate": "algorithms.simulate",
     "solve": "algorithms.solve",
@@ -67,6 +69,7 @@ __all__ = [
     "load",
     "load_all",
     "plot",
+    "save",
     "search",
     "simulate",
     "solve",

@@ -19,6 +19,15 @@ def require_writable(path: PathLike) -> None:
         raise QtgresError(f"cannot write {path}: its folder does not exist. Create it first.")
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise QtgresError(
+            f"cannot make the folder {folder}: {error.strerror}. Name another --output."
+        ) from error
+
+
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace `path` by `content`. A failure or an interrupt leaves the old file as it was."""
     require_writable(path)

@@ -15,8 +15,6 @@ from qtgres.costs.physical import Assumptions
 from qtgres.costs.surface_code import MODELS, THRESHOLD
 from qtgres.errors import QtgresError
 
-__all__ = ["Assumptions", "parse_assumptions"]
-
 # Both the micro sign and the Greek mu, which look alike.
 _POWER_OF_UNIT = {"ns": -9, "us": -6, "µs": -6, "μs": -6, "ms": -3, "s": 0, "": 0}
 _TIME = re.compile(r"(\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d{1,3}))?\s*(\D*)")

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     import cirq
 
     from qtgres.bloqs.layered import Layered
+    from qtgres.compilation.devices.routing import RoutedCircuit
     from qtgres.compilation.flat_circuit import FlatCircuit
-    from qtgres.compilation.routing import RoutedCircuit
     from qtgres.costs.counting import Census
     from qtgres.costs.counts import Counts
 
@@ -73,9 +73,10 @@ class Blueprint:
         return to_cirq(self.flat(layers, angles, gate_set))
 
     def routed(self, layers: int, angles: Angles | None, processor: str) -> RoutedCircuit:
-        from qtgres.compilation.routing import require_fits, require_routable, route
+        from qtgres.compilation.devices.processors import require_fits
+        from qtgres.compilation.devices.routing import require_routable, route
 
         counts = self.counts(layers)
         require_fits(counts.qubits, processor)
         require_routable(counts.gates)
-        return route(self.circuit(layers, angles), processor)
+        return route(self.circuit(layers, angles, "cz"), processor)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from qtgres.algorithms.assumptions import parse_assumptions
-from qtgres.algorithms.compare_contest import Contest, Shot
-from qtgres.algorithms.compare_targets import (
+from qtgres.algorithms.comparison.contest import Contest, Shot
+from qtgres.algorithms.comparison.targets import (
     OPTIMAL,
     Goal,
     parse_confidence,
@@ -73,7 +73,7 @@ def compare(
         says why.
     """
     # These import Numba, which `--help` should not wait for.
-    from qtgres.algorithms.compare_methods import greedy_shot, qaoa_shots, search_shots
+    from qtgres.algorithms.comparison.methods import greedy_shot, qaoa_shots, search_shots
     from qtgres.algorithms.optimizers import OPTIMIZERS
     from qtgres.algorithms.qaoa_runs import require_optimisable
 

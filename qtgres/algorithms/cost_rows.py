@@ -8,7 +8,7 @@ import attrs
 from qtgres.algorithms.blueprint import Blueprint
 from qtgres.algorithms.registry import CLIFFORD_T, FORMULA_DESIGN, resolve
 from qtgres.algorithms.skipping import unless_refused
-from qtgres.compilation.processors import find_processor
+from qtgres.compilation.devices.processors import find_processor
 from qtgres.costs.counts import Counts
 from qtgres.costs.logical import LogicalCosts
 from qtgres.costs.physical import Assumptions

@@ -24,7 +24,7 @@ from qtgres.algorithms.registry import (
     select_designs,
     select_gate_sets,
 )
-from qtgres.compilation.processors import find_processor
+from qtgres.compilation.devices.processors import find_processor
 from qtgres.costs.published import TOFFOLI_GATES
 from qtgres.errors import QtgresError
 from qtgres.knapsack.problem import Knapsack

@@ -9,8 +9,8 @@ from qtgres.algorithms.blueprint import Blueprint
 from qtgres.algorithms.options import Angles
 from qtgres.algorithms.registry import Algorithm
 from qtgres.algorithms.tuning import Tuning
-from qtgres.compilation.processors import DEFAULT_PROCESSOR, require_fits
-from qtgres.compilation.routing import require_routable
+from qtgres.compilation.devices.processors import DEFAULT_PROCESSOR, require_fits
+from qtgres.compilation.devices.routing import require_routable
 from qtgres.knapsack.problem import Knapsack
 from qtgres.limits import require_memory
 from qtgres.records import Value

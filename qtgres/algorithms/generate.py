@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qtgres.algorithms.options import command
 from qtgres.errors import QtgresError
-from qtgres.files import PathLike, write_atomically
+from qtgres.files import PathLike, make_folder, write_atomically
 from qtgres.knapsack.problem import Knapsack
 from qtgres.knapsack.specs import generate_instances, is_spec
 from qtgres.knapsack.writers import json_layout, paper_layout
@@ -54,12 +54,7 @@ def _save(problems: list[Knapsack], output: str) -> None:
 
 
 def _fill_folder(problems: list[Knapsack], folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise QtgresError(
-            f"cannot make the folder {folder}: {error.strerror}. Name another."
-        ) from None
+    make_folder(folder)
     for problem in progress(problems, "writing"):
         stem = re.sub(r"[:,=\s]+", "_", problem.origin.name)
         write_atomically(folder / f"{stem}.in", paper_layout(problem))

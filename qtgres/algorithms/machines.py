@@ -1,5 +1,6 @@
 """Cost rows with their surface-code machines."""
 
+import itertools
 from collections import defaultdict
 
 from qtgres.algorithms.cost_rows import Request, Row
@@ -16,7 +17,9 @@ def with_machines(rows: list[Row], request: Request) -> list[Row]:
     assumptions = request.assumptions
 
     def placed(row: Row, machine: PhysicalCosts) -> Row:
-        return Row(row.fields | machine.fields() | assumptions.fields())
+        # The machine's fields come first among the figures, since they are what was asked for.
+        heading = dict(itertools.takewhile(lambda field: field[0] != "qubits", row.fields.items()))
+        return Row(heading | machine.fields() | row.fields | assumptions.fields())
 
     def machines(position: int) -> tuple[int, list[PhysicalCosts]]:
         logical = rows[position].logical

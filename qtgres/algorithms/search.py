@@ -25,7 +25,7 @@ from qtgres.knapsack.sources import Instances
 from qtgres.records import Results, Value
 
 if TYPE_CHECKING:
-    from qtgres.simulation.search import Run, SearchSimulator
+    from qtgres.simulation.search.loop import Run, SearchSimulator
 
 
 @command
@@ -72,7 +72,7 @@ def _search_one(
     bias: float | None,
     time_limit: float,
 ) -> Iterator[dict[str, Value]]:
-    from qtgres.simulation.search import SearchSimulator
+    from qtgres.simulation.search.loop import SearchSimulator
 
     bias = ALGORITHMS["search"].tuning(problem.ordered, {"bias": bias}).bias
     simulator = SearchSimulator(problem.ordered, bias, time_limit=time_limit)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from qtgres.algorithms.options import parse_integer
 
 if TYPE_CHECKING:
-    from qtgres.simulation.search import SearchSimulator
+    from qtgres.simulation.search.loop import SearchSimulator
 
 DEFAULT_RUNS = 200
 MAX_RUNS = 100_000

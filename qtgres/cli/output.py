@@ -2,14 +2,11 @@
 
 import argparse
 from collections.abc import Callable
-from pathlib import Path
 
 from qtgres.cli.options import given_options
-from qtgres.files import require_writable, write_output
+from qtgres.files import require_writable
 from qtgres.records import Results
-from qtgres.reports.formats import FORMATS, render
-
-_FORMAT_OF_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+from qtgres.reports.formats import FORMATS, save
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -21,10 +18,7 @@ def add_output(parser: argparse.ArgumentParser) -> None:
 
 def emit(results: Results, arguments: argparse.Namespace) -> None:
     """Print or save the results, as `--format` and `--output` say."""
-    output = getattr(arguments, "output", "-")
-    implied = _FORMAT_OF_SUFFIX.get(Path(output).suffix.lower(), "table")
-    text = render(results, getattr(arguments, "format", implied))
-    write_output(output, text)
+    save(results, getattr(arguments, "output", "-"), format=getattr(arguments, "format", None))
 
 
 def report(function: Callable[..., Results], arguments: argparse.Namespace) -> Results:

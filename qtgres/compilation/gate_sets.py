@@ -1,6 +1,7 @@
 """The gate sets, each as a rule that rewrites one gate exactly, up to a global phase."""
 
 from collections.abc import Callable
+from functools import partial
 
 from qtgres.bloqs.gates import Angle, Gate, Op, Part
 from qtgres.bloqs.wiring import Literal, Row, Wiring, flipped, wire_of
@@ -8,7 +9,12 @@ from qtgres.bloqs.wiring import Literal, Row, Wiring, flipped, wire_of
 Rule = Callable[[Wiring, Gate, list[Literal]], None]
 """Records what stands for a gate on target 0, with these controls on wires 1 and 2."""
 
+Cnots = tuple[tuple[int, int], ...]
+"""The target and the control of each."""
+
 _TARGET = 0
+_FEWEST_CNOTS = ((1, 2), (2, 0), (1, 0), (2, 0), (1, 2), (1, 0))
+_THREE_T_LAYERS = ((1, 2), (2, 0), (0, 1), (2, 1), (2, 0), (0, 1), (1, 2))
 _T, _S, _Z = (Angle(half_turns, exact=True) for half_turns in (0.25, 0.5, 1.0))
 
 
@@ -47,27 +53,22 @@ def _sign(*literals: Literal) -> int:
     return (-1) ** sum(literal < 0 for literal in literals)
 
 
-def _toffoli_as_t(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
-    """Seven T gates, one on each parity of the three wires, in three layers and six CNOTs."""
+def _toffoli_as_t(cnots: Cnots, w: Wiring, gate: Gate, controls: list[Literal]) -> None:
+    """Seven T gates, one on each parity of the three wires, as the CNOTs bring it about."""
     if not gate.is_toffoli:
         return _keep(w, gate, controls)
-    (a, b), (first, second), target = (1, 2), controls, _TARGET
-    w.gate(Op.H, target)
-    w.phase(_T.times(_sign(first)), a)
-    w.phase(_T.times(_sign(second)), b)
-    w.phase(_T, target)
-    w.x(b, a)
-    w.x(target, b)
-    w.phase(_T.times(-_sign(first, second)), b)
-    w.phase(_T.times(_sign(first, second)), target)
-    w.x(b, a)
-    w.x(target, a)
-    w.phase(_T.times(-_sign(second)), target)
-    w.x(target, b)
-    w.x(target, a)
-    w.phase(_T.times(-_sign(first)), target)
-    w.x(target, a)
-    w.gate(Op.H, target)
+    parities = [frozenset([literal]) for literal in (_TARGET, *controls)]
+    w.gate(Op.H, _TARGET)
+    for wire, parity in enumerate(parities):
+        w.phase(_T.times(_sign(*parity)), wire)
+    seen = set(parities)
+    for target, control in cnots:
+        w.x(target, control)
+        parity = parities[target] = parities[target] ^ parities[control]
+        if parity not in seen:
+            seen.add(parity)
+            w.phase(_T.times(_sign(*parity) * (1 if len(parity) % 2 else -1)), target)
+    w.gate(Op.H, _TARGET)
 
 
 def _and_by_measurement(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
@@ -101,7 +102,6 @@ def _and_as_three_cz(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
     if gate.op not in (Op.AND, Op.ERASE_AND):
         return _keep(w, gate, controls)
     first, second = controls
-    # Each Ry(π/4) has absorbed the Ry(±π/2) that turn the CZs beside it into CNOTs.
     for turn, control in ((-0.25, second), (0.25, first), (-0.25, second), (0.25, None)):
         w.ry(Angle(turn, exact=True), _TARGET)
         if control is not None:
@@ -153,6 +153,16 @@ def _eighths_as_t(w: Wiring, gate: Gate, controls: list[Literal]) -> None:
 RULES: dict[str, tuple[Rule, ...]] = {
     "native": (),
     "two-qubit": (_toffoli_as_five,),
-    "cz": (_and_as_three_cz, _toffoli_as_t, _controls_as_cnots, _cnot_as_cz),
-    "clifford-t": (_and_by_measurement, _toffoli_as_t, _controls_as_cnots, _eighths_as_t),
+    "cz": (
+        _and_as_three_cz,
+        partial(_toffoli_as_t, _FEWEST_CNOTS),
+        _controls_as_cnots,
+        _cnot_as_cz,
+    ),
+    "clifford-t": (
+        _and_by_measurement,
+        partial(_toffoli_as_t, _THREE_T_LAYERS),
+        _controls_as_cnots,
+        _eighths_as_t,
+    ),
 }

@@ -14,8 +14,6 @@ from qtgres.costs.surface_code import DISTANCES, MODELS, DataBlock, Supply
 from qtgres.errors import QtgresError
 from qtgres.records import Value
 
-__all__ = ["Assumptions", "LogicalCosts", "PhysicalCosts", "cheapest", "frontier", "pareto"]
-
 _FACTORY_STEP = 1.2  # Between neighbouring numbers of factories on a frontier.
 
 

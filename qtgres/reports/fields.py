@@ -1,9 +1,8 @@
 """What the reports need to know about fields that they are not told by the values."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, cast
+from collections.abc import Iterable
 
-from qtgres.algorithms.options import HardwareOptions, ReadOptions
+from qtgres.algorithms.options import HardwareOptions
 
 TEXT_FIELDS = frozenset({"instance", "instance_hash", "version", "case", "name", "part"})
 """Text even where it looks like a number."""
@@ -47,11 +46,6 @@ COST_FIELDS = (
 """The results of `estimate` of which less is better."""
 
 BOOKKEEPING_FIELDS = ("instance_hash", "version", "case", "case_rows", "format_version")
-
-
-def read_options(options: Mapping[str, Any]) -> ReadOptions:
-    """Those of a command's options that say how to read a file."""
-    return cast(ReadOptions, {name: options.get(name) for name in ReadOptions.__annotations__})
 
 
 def in_standard_order(fields: Iterable[str]) -> list[str]:

@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from qtgres.algorithms.instances import read_options
 from qtgres.algorithms.options import Names, TuningOptions, command, flag, parse_choices
 from qtgres.algorithms.registry import resolve
 from qtgres.errors import QtgresError
-from qtgres.files import PathLike, write_atomically
+from qtgres.files import PathLike, make_folder, write_atomically
 from qtgres.knapsack.problem import Knapsack
 from qtgres.knapsack.sources import Instance, load
 from qtgres.records import Results
-from qtgres.reports.fields import read_options
 from qtgres.reports.reading import ResultsSource, read_results
 from qtgres.reports.selection import Conditions, select
 
@@ -106,12 +106,7 @@ def _tree_page(problem: Knapsack, bias: float | None, ax: "Axes") -> None:
 
 
 def _saved(drawn: dict[str, dict[str, bytes]], folder: Path) -> Results:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise QtgresError(
-            f"cannot make the folder {folder}: {error.strerror}. Name another --output."
-        ) from error
+    make_folder(folder)
     for name, files in drawn.items():
         for ending, content in files.items():
             write_atomically(folder / f"{name}.{ending}", content)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qtgres.knapsack.ordered import OrderedKnapsack
-from qtgres.simulation.search_table import build_table
+from qtgres.simulation.search.table import build_table
 
 # Above it, all the terms that underflowed on the way are together below rounding error.
 _SMALLEST_MASS = 1e-290

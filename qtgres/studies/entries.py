@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from qtgres.algorithms.estimate import estimate
-from qtgres.algorithms.instances import read_instances
+from qtgres.algorithms.instances import read_instances, read_options
 from qtgres.algorithms.options import ReadOptions, parse_list
 from qtgres.errors import QtgresError
 from qtgres.knapsack.problem import Knapsack, Origin
 from qtgres.knapsack.sources import Instances
 from qtgres.progress import progress
 from qtgres.reports.exact import parse_cell
-from qtgres.reports.fields import COST_FIELDS, read_options
+from qtgres.reports.fields import COST_FIELDS
 from qtgres.reports.reading import is_whole
 from qtgres.reports.selection import grouped
 from qtgres.studies.baseline import BY_PART, CASE_FIELDS, Entry

@@ -9,13 +9,13 @@ from typing import Any
 
 import attrs
 
+from qtgres.algorithms.instances import read_options
 from qtgres.algorithms.options import ReadOptions, keywords_of, parse_choices, parse_layers
 from qtgres.algorithms.registry import ALGORITHMS, DESIGNS, select_algorithms
 from qtgres.errors import QtgresError, unknown_name
 from qtgres.files import PathLike
 from qtgres.knapsack.problem import Knapsack
 from qtgres.knapsack.readers.files import files_in
-from qtgres.reports.fields import read_options
 from qtgres.reports.reading import read_text, require_known_version
 from qtgres.studies.cases import STUDY_COMMANDS, Case, function_of
 from qtgres.studies.locations import load_beside, names_no_file

@@ -5,10 +5,10 @@ import pytest
 
 import qtgres
 from qtgres import Knapsack, QtgresError, QtgresWarning
-from qtgres.algorithms.compare_targets import shots_for
+from qtgres.algorithms.comparison.targets import shots_for
 from qtgres.knapsack.probabilities import tree_leaves
 from qtgres.reports.formats import render
-from qtgres.simulation.search import SearchSimulator
+from qtgres.simulation.search.loop import SearchSimulator
 from tests.cases import ODD_CASES
 
 # Very greedy makes 87, and the optimum is 95.

@@ -12,7 +12,7 @@ from qtgres import Knapsack, QtgresError
 from qtgres.algorithms.gate_level import run_gates
 from qtgres.algorithms.options import Angles
 from qtgres.algorithms.registry import ALGORITHMS, resolve
-from qtgres.compilation.routing import PROCESSORS
+from qtgres.compilation.devices.processors import PROCESSORS
 from qtgres.simulation.dense import outcome_probabilities
 from tests.cases import ODD_CASES
 

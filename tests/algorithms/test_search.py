@@ -9,8 +9,8 @@ import qtgres
 from qtgres import Knapsack, QtgresError, Record
 from qtgres.algorithms.search_costs import Rounds
 from qtgres.algorithms.search_runs import wilson_interval
-from qtgres.simulation import search as simulation
-from qtgres.simulation.search import SearchSimulator
+from qtgres.simulation.search import loop as simulation
+from qtgres.simulation.search.loop import SearchSimulator
 from tests.cases import ODD_CASES, feasible_solutions
 
 PROBLEM = Knapsack([13, 23, 25, 17, 31, 20, 9, 27], [10, 20, 22, 15, 29, 19, 9, 28], 85)

@@ -8,13 +8,14 @@ import pytest
 import qtgres
 from qtgres import Knapsack, QtgresWarning
 from qtgres.algorithms.registry import GATE_SETS
-from qtgres.bloqs import compact, comparator, phases
+from qtgres.bloqs import compact, comparator, phases, shallow
 from qtgres.bloqs.comparator import BorrowChain
 from qtgres.bloqs.fourier import QFT
 from qtgres.bloqs.gates import Angle
 from qtgres.bloqs.logic.comparisons import Comparisons
 from qtgres.bloqs.preparation import ProductState
 from qtgres.bloqs.ripple import SelectAdd
+from qtgres.bloqs.tree_sum import TreeSum
 from qtgres.bloqs.wiring import Wiring
 from qtgres.compilation import gate_sets
 from qtgres.costs.counting import Census

@@ -1,5 +1,3 @@
-import itertools
-
 import cirq
 import cirq_google
 import numpy as np
@@ -7,9 +5,9 @@ import pytest
 import sympy
 
 from qtgres import QtgresError
-from qtgres.compilation import routing
-from qtgres.compilation.processors import calibration_of
-from qtgres.compilation.routing import PROCESSORS, require_fits, route
+from qtgres.compilation.devices import routing
+from qtgres.compilation.devices.processors import PROCESSORS, calibration_of, require_fits
+from qtgres.compilation.devices.routing import route
 from qtgres.simulation.dense import outcome_probabilities
 
 each_processor = pytest.mark.parametrize("processor", PROCESSORS)
@@ -17,14 +15,13 @@ ENTANGLER = {"willow_pink": cirq.CZ, "weber": cirq.SQRT_ISWAP}
 
 
 def scrambler(width, angle, seed=0):
-    """Every native gate once, between random qubits, with three of them measured out of order."""
+    """Gates of the `cz` set on random qubits, with three of them measured out of order."""
     rng = np.random.default_rng(seed)
     qubits = cirq.LineQubit.range(width)
     singles = (cirq.X, cirq.Z, cirq.H, cirq.T, cirq.ry(0.7), cirq.rz(angle), cirq.Z**angle)
-    gates = [gate.controlled(control_values=[value]) for gate in singles for value in (0, 1)]
-    gates += [cirq.X.controlled(control_values=v) for v in itertools.product((0, 1), repeat=2)]
+    gates = [gate for single in singles * 3 for gate in (cirq.CZ, single, cirq.CZ)]
     circuit = cirq.Circuit(cirq.ry(rng.uniform(0, 3))(qubit) for qubit in qubits)
-    for gate in (*gates, *singles, cirq.CCZ):
+    for gate in gates:
         chosen = [qubits[i] for i in rng.permutation(width)[: cirq.num_qubits(gate)]]
         circuit.append([gate(*chosen), cirq.ry(rng.uniform(0, 3))(chosen[0])])
     circuit.append(cirq.measure(qubits[2], qubits[0], qubits[1], key="coins"))
@@ -114,7 +111,8 @@ def test_qubits_that_never_interact_are_kept(width):
 
 def test_the_finest_phase_of_a_wide_qft_is_not_rounded_away():
     a, b = cirq.LineQubit.range(2)
-    circuit = cirq.Circuit(cirq.CZ(a, b) ** 2.0**-40, cirq.measure(a, b, key="x"))
+    half, flip = cirq.Z ** (2.0**-41), cirq.CNOT(a, b)
+    circuit = cirq.Circuit(half(a), half(b), flip, half(b) ** -1, flip, cirq.measure(a, b, key="x"))
     routed = route(circuit, "willow_pink").circuit[:-1]
     phases = np.diag(routed.unitary())
     assert np.angle(phases[0] * phases[3] / phases[1] / phases[2]) == pytest.approx(

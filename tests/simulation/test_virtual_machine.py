@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from qtgres import QtgresError
-from qtgres.compilation.routing import PROCESSORS, route
+from qtgres.compilation.devices.processors import PROCESSORS
+from qtgres.compilation.devices.routing import route
 from qtgres.simulation import virtual_machine
 from qtgres.simulation.virtual_machine import CircuitSize, require_affordable, sample
 
@@ -15,9 +16,10 @@ each_processor = pytest.mark.parametrize("processor", PROCESSORS)
 
 @pytest.fixture
 def toffoli():
-    """Reads 1, 1, 1 without noise, and cannot be laid on a grid without a swap."""
+    """Reads 1, 1, 1 without noise."""
     a, b, c = cirq.LineQubit.range(3)
-    return cirq.Circuit(cirq.X(a), cirq.X(b), cirq.TOFFOLI(a, b, c), cirq.measure(a, b, c, key="x"))
+    gates = cirq.decompose(cirq.TOFFOLI(a, b, c))
+    return cirq.Circuit(cirq.X(a), cirq.X(b), gates, cirq.measure(a, b, c, key="x"))
 
 
 def noise_of(processor):

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from qtgres.compilation.processors import (
-    PROCESSORS,
+from qtgres.compilation.devices.processors import (
     calibration_of,
     find_processor,
     require_fits,
@@ -16,14 +15,6 @@ from qtgres.errors import QtgresError
 
 if TYPE_CHECKING:
     import cirq
-
-__all__ = [
-    "PROCESSORS",
-    "RoutedCircuit",
-    "require_fits",
-    "require_routable",
-    "route",
-]
 
 MAX_ROUTED_GATES = 50_000
 
@@ -52,15 +43,15 @@ def require_routable(gates: int) -> None:
 
 
 def route(circuit: cirq.Circuit, processor: str) -> RoutedCircuit:
-    """Route a circuit that is unitary up to one final measurement. Phases may be symbols.
+    """Route a circuit in the `cz` gate set, with one final measurement. Phases may be symbols.
 
     The result depends on nothing else, and has as many qubits as the circuit.
     """
     import cirq
 
-    from qtgres.compilation.device_gates import device_operations, separated
-    from qtgres.compilation.fusion import fuse, steps_of
-    from qtgres.compilation.layout import best_layout
+    from qtgres.compilation.devices.fusion import fuse, steps_of
+    from qtgres.compilation.devices.gates import device_operations, separated
+    from qtgres.compilation.devices.layout import best_layout
 
     wire_of = {qubit: wire for wire, qubit in enumerate(sorted(circuit.all_qubits()))}
     require_fits(len(wire_of), processor)

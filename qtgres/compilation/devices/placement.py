@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import networkx as nx
 import numpy as np
 
-from qtgres.compilation.processors import Calibration
+from qtgres.compilation.devices.processors import Calibration
 
 _COST_UNITS = 10**6  # In an error of 1.
 _GATES_PER_SWAP = 3

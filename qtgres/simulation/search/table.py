@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from qtgres.knapsack.ordered import OrderedKnapsack
-from qtgres.simulation.search_bounds import MAX_PARETO_ENTRIES, WIDE_COST, Completions
+from qtgres.simulation.search.bounds import MAX_PARETO_ENTRIES, WIDE_COST, Completions
 
 MAX_STATES = 10_000_000
 

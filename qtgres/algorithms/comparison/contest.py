@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from qtgres.algorithms.compare_targets import Goal
+from qtgres.algorithms.comparison.targets import Goal
 from qtgres.algorithms.estimate import estimate
 from qtgres.algorithms.options import HardwareOptions
 from qtgres.algorithms.registry import CLIFFORD_T

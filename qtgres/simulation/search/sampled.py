@@ -11,8 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from qtgres.knapsack.ordered import OrderedKnapsack, Solution
-from qtgres.simulation.search_bounds import value_type
-from qtgres.simulation.search_kernel import Kernel
+from qtgres.simulation.search.bounds import value_type
+from qtgres.simulation.search.kernel import Kernel
 
 # Between batches the progress bar moves, and an interrupt is heard.
 _BATCH_STEPS = 500_000

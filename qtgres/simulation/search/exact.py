@@ -8,8 +8,8 @@ import numpy as np
 
 from qtgres.knapsack.ordered import OrderedKnapsack, Solution
 from qtgres.knapsack.probabilities import coin_probabilities
-from qtgres.simulation.search_kernel import Kernel
-from qtgres.simulation.search_table import Table
+from qtgres.simulation.search.kernel import Kernel
+from qtgres.simulation.search.table import Table
 
 _CACHE_BYTES = 256 * 2**20
 

@@ -10,9 +10,9 @@ import numpy as np
 from qtgres.knapsack.ordered import OrderedKnapsack, Solution
 from qtgres.knapsack.solver import DEFAULT_TIME_LIMIT, solve_exactly
 from qtgres.progress import progress
-from qtgres.simulation.search_exact import ExactRounds
-from qtgres.simulation.search_sampled import SampledRounds, draw_cost
-from qtgres.simulation.search_table import MAX_STATES, Table, build_table
+from qtgres.simulation.search.exact import ExactRounds
+from qtgres.simulation.search.sampled import SampledRounds, draw_cost
+from qtgres.simulation.search.table import MAX_STATES, Table, build_table
 
 Measure = Callable[[Solution, int, np.random.Generator], Solution | None]
 

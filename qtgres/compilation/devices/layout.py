@@ -7,11 +7,11 @@ import attrs
 import networkx as nx
 import numpy as np
 
-from qtgres.compilation.device_gates import entanglers
-from qtgres.compilation.fusion import SWAP, Step, fuse
-from qtgres.compilation.placement import placements
-from qtgres.compilation.processors import Processor, calibration_of
-from qtgres.compilation.swaps import Router, layers_of
+from qtgres.compilation.devices.fusion import SWAP, Step, fuse
+from qtgres.compilation.devices.gates import entanglers
+from qtgres.compilation.devices.placement import placements
+from qtgres.compilation.devices.processors import Processor, calibration_of
+from qtgres.compilation.devices.swaps import Router, layers_of
 
 # The placements share this much work, in two-qubit steps, so that a long circuit gets only one.
 _EFFORT = 4000

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
-from qtgres.algorithms.compare_contest import NO_CHANCE, NO_MACHINE, Chance, Contest, Shot
-from qtgres.algorithms.compare_targets import Goal
+from qtgres.algorithms.comparison.contest import NO_CHANCE, NO_MACHINE, Chance, Contest, Shot
+from qtgres.algorithms.comparison.targets import Goal
 from qtgres.algorithms.models import require_room
 from qtgres.algorithms.qaoa_runs import optimised_runs
 from qtgres.algorithms.registry import ALGORITHMS, FORMULA_DESIGN, Algorithm, resolve
@@ -13,7 +13,7 @@ from qtgres.algorithms.search_costs import Rounds
 from qtgres.algorithms.search_runs import MAX_WORK_PER_RUN, affordable_runs, wilson_interval
 from qtgres.errors import QtgresError
 from qtgres.records import Record, Value
-from qtgres.simulation.search import Run, SearchSimulator
+from qtgres.simulation.search.loop import Run, SearchSimulator
 
 # Far enough within a float's range for the totals to stay finite.
 _SMALLEST_CHANCE = 1e-250

@@ -10,8 +10,8 @@ import attrs
 import cirq
 import numpy as np
 
-from qtgres.compilation.fusion import Step
-from qtgres.compilation.processors import Processor
+from qtgres.compilation.devices.fusion import Step
+from qtgres.compilation.devices.processors import Processor
 
 _ROUNDING = 1e-12
 _IDENTITY = np.eye(2, dtype=complex)

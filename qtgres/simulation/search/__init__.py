@@ -1,0 +1,1 @@
+"""The QTG-based maximum search, simulated without gates."""
