@@ -35,7 +35,7 @@ def steps_of(operations: Iterable[cirq.Operation], wire_of: Mapping[cirq.Qid, in
     return [_step(op.gate, tuple(wire_of[qubit] for qubit in op.qubits)) for op in operations]
 
 
-def _step(gate: cirq.Gate, wires: tuple[int, ...]) -> Step:
+def _step(gate: cirq.Gate | None, wires: tuple[int, ...]) -> Step:
     if isinstance(gate, cirq.ZPowGate) and (
         cirq.is_parameterized(gate) or gate.exponent * _FIXED_PHASE_STEPS % 1 != 0
     ):
