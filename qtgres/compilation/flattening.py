@@ -1,6 +1,8 @@
 """Bloqs as integer arrays of gates and wires, which counting, export and the simulators read."""
 
+import gc
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import attrs
@@ -18,6 +20,8 @@ KIND, PART, TARGET = 0, 1, 2
 WIRES = slice(2, 5)
 
 _BATCH_GATES = 2**16
+# Streaming many short arrays is slow, so small blocks are joined into one, up to a total.
+_JOINED_BLOCK_GATES, _JOINED_TOTAL_GATES = 2**11, 2**22
 
 
 class GateTable:
@@ -93,12 +97,24 @@ def _pieces(use: _Use) -> Iterator[GateArray | Tap]:
             yield step._replace(unit=unit, wires=wires[list(step.wires)].tolist())
         else:
             gates = step.copy()
-            gates[WIRES] = wires.take(step[WIRES])
+            wires.take(step[WIRES], out=gates[WIRES], mode="wrap")
             if part is not None:
                 gates[PART] = part
             if inverse:
                 gates[KIND] ^= 1
             yield gates[:, ::-1] if inverse else gates
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Wiring makes millions of tuples and no cycles. Seeking them costs a fifth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Flattener:
@@ -111,10 +127,12 @@ class Flattener:
     def __init__(self, simplify: Callable[[Gate], Gate] = lambda gate: gate) -> None:
         self.table = GateTable(simplify)
         self._blocks: dict[WiredBloq, Block] = {}
+        self._joined_gates = 0
 
     def block(self, bloq: WiredBloq) -> Block:
         if bloq not in self._blocks:
-            self._blocks[bloq] = self._flatten(bloq)
+            with _collector_paused():
+                self._blocks[bloq] = self._joined(self._flatten(bloq))
         return self._blocks[bloq]
 
     def _flatten(self, bloq: WiredBloq) -> Block:
@@ -133,6 +151,13 @@ class Flattener:
                 size += len(step)
                 steps.append(self.table.encode(step))
         return Block(width, size, tuple(steps))
+
+    def _joined(self, block: Block) -> Block:
+        small = block.size <= min(_JOINED_BLOCK_GATES, _JOINED_TOTAL_GATES - self._joined_gates)
+        if len(block.steps) < 2 or not small:
+            return block
+        self._joined_gates += block.size
+        return Block(block.width, block.size, tuple(block.stream()))
 
     def _use(self, call: Call, pool: int) -> _Use:
         inverse = isinstance(call.bloq, Inverse)
