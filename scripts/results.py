@@ -38,7 +38,7 @@ FIGURES = {
     f"command=estimate,gateset=native,layers=1,10,{SMALL}": "cycles,breakdown",
     f"command=estimate,{LARGE}": "designs",
     "command=estimate": "frontier",
-    "command=simulate": "approximation_ratio,beat_greedy",
+    "command=simulate,layers=1,5": "approximation_ratio,beat_greedy",
     "command=compare": "cost_to_solution",
 }
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import attrs
 from matplotlib.lines import Line2D
 
+from qtgres.algorithms.registry import ALGORITHMS
 from qtgres.records import Record, Value
 from qtgres.reports.exact import exact_text
 from qtgres.reports.figures.style import COLOURS, MARKERS, NothingToDraw
@@ -64,7 +65,7 @@ def at_one_depth(records: list[Record]) -> list[Record]:
 def series_of(records: Sequence[Record]) -> list[Series]:
     """One series for each method. Depths and instances stay together."""
     fields = [f for f in method_fields(records) if f not in ("layers", "command", "part")]
-    groups = list(grouped(records, fields).values())
+    groups = sorted(grouped(records, fields).values(), key=_rank)
     slots: dict[int, int] = {}
     for position, group in enumerate(groups):
         usual = _STYLE_OF_DESIGN.get(group[0].get("design"))
@@ -80,6 +81,12 @@ def series_of(records: Sequence[Record]) -> list[Series]:
         )
         for group, slot in zip(groups, styles, strict=True)
     ]
+
+
+def _rank(group: list[Record]) -> tuple[int, str]:
+    """An order that does not depend on the records', so that a method keeps its colour."""
+    algorithms = [*ALGORITHMS, group[0].get("algorithm")]
+    return algorithms.index(algorithms[-1]), group[0].get("optimizer") or ""
 
 
 def describe(record: Record, fields: Iterable[str]) -> str:
