@@ -1,10 +1,11 @@
 """The most profit that the items still to come can add, which prunes the QTG's tree."""
 
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from qtgres.knapsack.exact.dantzig import GreedyFill
+from qtgres.knapsack.exact.items import Items
 from qtgres.knapsack.exact.pareto import ParetoList
 from qtgres.knapsack.ordered import OrderedKnapsack
 from qtgres.simulation.outcome import integer_type
@@ -35,16 +36,13 @@ class Completions:
         usable = [weight <= problem.capacity for weight in problem.weights]
         self._weights = [w * fits for w, fits in zip(problem.weights, usable, strict=True)]
         self._profits = [p * fits for p, fits in zip(problem.profits, usable, strict=True)]
-        self._weight_sums = np.array([0, *accumulate(self._weights)], self.dtype)
-        self._profit_sums = np.array([0, *accumulate(self._profits)], self.dtype)
-        # Rounded up, so that the bound holds in floating point.
-        ratios = [p / w if w else 0.0 for p, w in zip(self._profits, self._weights, strict=True)]
-        self._ratios = np.array([*ratios, 0.0]) * (1 + 1e-12)
+        profits, weights = np.array([self._profits, self._weights], self.dtype)
+        self._fill = GreedyFill(Items(profits, weights, problem.capacity))
         self._lists = self._pareto_lists(max_entries // (WIDE_COST if self.dtype is object else 1))
 
     def weight_from(self, item: int) -> int:
         """The most room that `item` and those after it can use."""
-        return int(self._weight_sums[-1] - self._weight_sums[item])
+        return self._fill.weight_from(item)
 
     def can_beat(self, item: int, rooms: np.ndarray, profits: np.ndarray) -> np.ndarray:
         """Whether `item` and those after it can lift each state above the threshold."""
@@ -60,11 +58,7 @@ class Completions:
         self, start: int, stop: int, rooms: np.ndarray, profits: np.ndarray
     ) -> np.ndarray:
         """Dantzig's bound on the items from `start` to before `stop`."""
-        reach = np.minimum(rooms + self._weight_sums[start], self._weight_sums[stop])
-        split = np.minimum(self._weight_sums.searchsorted(reach, "right") - 1, stop)
-        whole = profits + (self._profit_sums[split] - self._profit_sums[start])
-        fraction = (reach - self._weight_sums[split]).astype(float) * self._ratios[split]
-        return fraction >= (self._threshold + 1 - whole).astype(float)
+        return profits + self._fill.bound_between(start, stop, rooms) > self._threshold
 
     def _pareto_lists(self, budget: int) -> dict[int, ParetoList]:
         """For each suffix, its undominated (weight, profit) pairs that can be part of a success."""

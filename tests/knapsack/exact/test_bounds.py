@@ -70,3 +70,12 @@ def test_a_dual_bounds_every_better_solution_that_reverses_an_item(items):
 def test_counting_items_closes_the_gap_of_strong_correlation():
     items = Items.of([13, 14, 15, 17], [3, 4, 5, 7], 11)
     assert (capacity_dual(items).bound, cardinality_dual(items, 27).bound) == (39, 31)
+
+
+@pytest.mark.parametrize(("start", "stop"), [(0, 8), (0, 3), (2, 8), (3, 6), (4, 4)])
+def test_the_bound_on_a_run_of_items_is_that_of_those_items_alone(items, start, stop):
+    sets = list(subsets(items, range(start, stop)))
+    rooms = np.array([items.capacity, *(weight for _, weight, _ in sets)], items.weights.dtype)
+    bounds = GreedyFill(items).bound_between(start, stop, rooms)
+    assert all(bounds[1:] >= [profit for *_, profit in sets])
+    assert all(bounds == GreedyFill(items.only(np.arange(start, stop))).bounds(rooms)[1])
