@@ -1,6 +1,7 @@
 import itertools
 import json
 from decimal import Decimal
+from unittest.mock import Mock
 
 import pytest
 
@@ -43,3 +44,10 @@ def test_at_the_time_limit_it_gives_a_bound_and_says_so():
 def test_a_bad_time_limit_is_refused(limit):
     with pytest.raises(QtgresError, match="--time-limit"):
         solve("example", time_limit=limit)
+
+
+def test_a_single_instance_moves_a_progress_bar(monkeypatch):
+    bar = Mock(side_effect=lambda steps, label: steps)
+    monkeypatch.setattr("qtgres.knapsack.exact.beam.progress", bar)
+    assert solve("jooken:n=43,seed=78")[0].proven
+    assert bar.called

@@ -13,6 +13,7 @@ from qtgres.knapsack.exact.dantzig import GreedyFill
 from qtgres.knapsack.exact.deadline import Deadline
 from qtgres.knapsack.exact.items import Items
 from qtgres.knapsack.exact.pareto import ParetoList
+from qtgres.progress import progress
 
 _DECISIONS_PER_WORD = 40
 _MAX_HISTORY_WORDS = 2**25
@@ -85,7 +86,7 @@ def beam_search(
     states, trails = ParetoList.of_no_items(items.weights.dtype), _Trails()
     undecided = np.ones(len(items), bool)
     missed, alive, best = known, ceiling, None
-    for step, item in enumerate(order):
+    for step, item in enumerate(progress(order, "optimum")):
         completion = next(completion_of, None)
         if deadline.passed or trails.archived_words > _MAX_HISTORY_WORDS:
             break

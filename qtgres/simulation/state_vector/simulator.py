@@ -88,7 +88,9 @@ class StateVector(SmoothLandscape, Model):
         run_blocks(
             _fill_product, len(rows), len(state), rows, columns, state.reshape(len(rows), -1)
         )
-        for layer, beta in enumerate(betas):
+        # Optimisers make small states by the thousand, and a bar would cost more than the state.
+        shown = progress(betas, "layers") if len(state) >= THREADED_SIZE else betas
+        for layer, beta in enumerate(shown):
             if layer or not folded:
                 self._separator.apply(next(layers), state, state)
             self._mixer.apply(beta, state, state)
