@@ -104,9 +104,14 @@ class Job:
             return [Tuned(request.angles)]
         choices = tune(model, request.depths, request.optimizer, request.seed, request.shots)
         if any(tuned.coarse_scan for tuned in choices.values()):
+            cause = (
+                "this instance has more peaks than a scan can afford to visit"
+                if request.shots is None
+                else "with --shots, every point costs measurements"
+            )
             warn(
                 f"{self.problem.origin.name}: the scan of {self.algorithm.name}'s angles was "
-                "coarsened to fit its budget, so better angles may exist."
+                f"coarsened, because {cause}. Better angles may exist."
             )
         return list(choices.values())
 
