@@ -72,6 +72,8 @@ def simulate(
     from qtgres.algorithms.simulation_jobs import FAST, Job, Request, parse_backend
     from qtgres.simulation.profit_table import MAX_STATES
 
+    if options.get("threshold") is not None:
+        raise QtgresError("threshold is the search's, and plays no part in a QAOA. Leave it out.")
     depths, angles = parse_depths(layers, gamma, beta)
     request = Request(
         depths=depths,

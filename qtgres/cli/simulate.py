@@ -19,6 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_options(
         parser,
         simulate,
+        skip=("threshold",),
+        bias=("B", "the QTG's bias towards very greedy (default: min(n // 4, 7))"),
         algorithm=("LIST", "qtg, copula, hourglass, grover, penalty or indicator"),
         backend=(
             "NAME",

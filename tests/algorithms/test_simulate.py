@@ -132,3 +132,8 @@ def test_a_design_without_a_back_end_warns():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(QtgresError, match=message):
         qtgres.simulate("example", **options)
+
+
+def test_the_searchs_threshold_is_refused():
+    with pytest.raises(qtgres.QtgresError, match="threshold"):
+        qtgres.simulate("example", threshold=3)
