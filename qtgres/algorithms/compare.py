@@ -24,9 +24,15 @@ from qtgres.algorithms.options import (
     parse_real,
     parse_switch,
 )
-from qtgres.algorithms.registry import ALGORITHMS, FORMULA_DESIGN, Algorithm, select_designs
+from qtgres.algorithms.registry import (
+    ALGORITHMS,
+    FORMULA_DESIGN,
+    Algorithm,
+    select_algorithms,
+    select_designs,
+)
 from qtgres.algorithms.search_runs import parse_runs
-from qtgres.errors import QtgresError
+from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.solver import DEFAULT_TIME_LIMIT, solve_exactly
 from qtgres.knapsack.sources import Instances
 from qtgres.progress import progress
@@ -116,6 +122,7 @@ def _plan(
     """The depths of each QAOA in each design, and the designs of the bare QTG and the search."""
     qtg, search = ALGORITHMS["qtg"], ALGORITHMS["search"]
     pairs = select_designs(algorithms, designs, formulas=True)
+    _warn_of_absent(algorithms, {search, *(algorithm for algorithm, _ in pairs)})
     circuits = [name for _, name in select_designs("qtg", designs, formulas=True)]
     circuits = [name for name in circuits if name != FORMULA_DESIGN] or [str(qtg.default_design)]
     plan: dict[Algorithm, dict[str, Sequence[int]]] = {qtg: dict.fromkeys(circuits, (0,))}
@@ -126,6 +133,15 @@ def _plan(
             depths_of = plan.setdefault(algorithm, {})
             depths_of[design] = sorted(own.union(depths_of.get(design, ())))
     return plan, circuits
+
+
+def _warn_of_absent(asked: Names, compared: set[Algorithm]) -> None:
+    """`cheapest` would mislead if a rival that was asked for were dropped in silence."""
+    for algorithm in select_algorithms(asked):
+        if algorithm not in compared:
+            design = algorithm.default_design
+            why = f"add {design} to --design" if design else "it has no circuit to count"
+            warn(f"{algorithm.name} is left out of the comparison: {why}.")
 
 
 def _totals(

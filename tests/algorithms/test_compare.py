@@ -175,3 +175,15 @@ def test_bad_options(cli, option, value, message):
 def test_an_option_with_no_effect_is_refused():
     with pytest.raises(QtgresError, match="threshold plays no part"):
         qtgres.compare(PROBLEM, threshold=90)
+
+
+@pytest.mark.parametrize(("rival", "why"), [("copula", "add paper"), ("grover", "no circuit")])
+def test_a_rival_that_cannot_be_counted_is_not_dropped_in_silence(rival, why):
+    with pytest.warns(QtgresWarning, match=f"{rival} is left out.*{why}"):
+        qtgres.compare(PROBLEM, algorithm=["qtg", rival], design="compact", layers=0, runs=0)
+
+
+def test_a_few_runs_that_all_succeed_do_not_pass_for_certainty():
+    search = row(qtgres.compare(PROBLEM, layers=0, runs=3), "search")
+    assert (search.p_success, search.exact) == (1, False)
+    assert "from 0.44 to 1" in search.note

@@ -10,7 +10,12 @@ from qtgres.algorithms.models import require_room
 from qtgres.algorithms.qaoa_runs import optimised_runs
 from qtgres.algorithms.registry import ALGORITHMS, FORMULA_DESIGN, Algorithm, resolve
 from qtgres.algorithms.search_costs import Rounds
-from qtgres.algorithms.search_runs import MAX_WORK_PER_RUN, affordable_runs, wilson_interval
+from qtgres.algorithms.search_runs import (
+    DEFAULT_RUNS,
+    MAX_WORK_PER_RUN,
+    affordable_runs,
+    wilson_interval,
+)
 from qtgres.errors import QtgresError
 from qtgres.records import Record, Value
 from qtgres.simulation.search.loop import Run, SearchSimulator
@@ -115,10 +120,14 @@ def _search_chance(contest: Contest, bias: float) -> tuple[Chance, list[Run]]:
         return Chance(None, note="not simulated: sampling is slow here, so give --runs"), []
     hits = sum(run.profit >= contest.goal.profit for run in runs)
     tally = f"{hits} of {len(runs)} {'' if simulator.is_exact else 'sampled '}runs met the target"
-    if hits:
-        return Chance(hits / len(runs), contest.goal.is_met_by_greedy, tally), runs
-    _, high = wilson_interval(0, len(runs))
-    return Chance(None, note=f"{tally}: the chance is too small to resolve (< {high:.2g})"), runs
+    low, high = wilson_interval(hits, len(runs))
+    if not hits:
+        note = f"{tally}: the chance is too small to resolve (< {high:.2g})"
+        return Chance(None, note=note), runs
+    is_certain = contest.goal.is_met_by_greedy
+    if len(runs) < DEFAULT_RUNS and not is_certain:
+        tally += f": so few show only that the chance is from {low:.2g} to {high:.2g}"
+    return Chance(hits / len(runs), is_certain, tally), runs
 
 
 def _with_search_costs(shot: Shot, contest: Contest, design: str, runs: list[Run]) -> Shot:
