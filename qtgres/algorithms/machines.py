@@ -12,7 +12,7 @@ from qtgres.costs.physical import PhysicalCosts, cheapest, frontier
 def with_machines(rows: list[Row], request: Request) -> list[Row]:
     """Each circuit with its cheapest machine, or the frontier across all designs.
 
-    A circuit that no machine can run within the limits is left out, unless all are.
+    A circuit that no machine can run within the limits is left out with its parts, unless all are.
     """
     assumptions = request.assumptions
 
@@ -26,15 +26,19 @@ def with_machines(rows: list[Row], request: Request) -> list[Row]:
         assert logical is not None
         return position, frontier(logical, assumptions)
 
+    def name(position: int) -> str:
+        fields = rows[position].fields
+        depth = f" with --layers {fields['layers']}" if len(request.depths) > 1 else ""
+        return f"the {fields['design']} design{depth}"
+
     circuits = [position for position, row in enumerate(rows) if row.logical is not None]
-    frontiers = dict(
-        unless_refused(circuits, machines, lambda i: f"the {rows[i].fields['design']} design")
-    )
+    frontiers = dict(unless_refused(circuits, machines, name))
     if not request.pareto:
+        runnable = {_circuit_of(rows[position]) for position in frontiers}
         return [
             placed(row, cheapest(frontiers[position])) if position in frontiers else row
             for position, row in enumerate(rows)
-            if position in frontiers or row.logical is None
+            if _circuit_of(row) in runnable
         ]
     rivals: dict[object, list[tuple[Row, PhysicalCosts]]] = defaultdict(list)
     for position, points in frontiers.items():
@@ -45,3 +49,8 @@ def with_machines(rows: list[Row], request: Request) -> list[Row]:
         for group in rivals.values()
         for row, machine in pareto(group, lambda pair: pair[1].space_and_time)
     ]
+
+
+def _circuit_of(row: Row) -> tuple[object, ...]:
+    """What a total shares with the parts of its breakdown."""
+    return row.fields["design"], row.fields["gateset"], row.fields["layers"]

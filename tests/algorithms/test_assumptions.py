@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+import qtgres
 from qtgres import QtgresError
 from qtgres.algorithms.assumptions import parse_assumptions
 
@@ -68,3 +69,13 @@ def test_checking_the_options_loads_no_quantum_library():
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     assert loaded.stdout.split() == []
+
+
+def test_a_circuit_that_no_machine_runs_is_left_out_with_its_parts():
+    options = {"design": "paper", "physical": True}
+    cap = qtgres.estimate("example", pareto=True, **options)[0].physical_qubits
+    with pytest.warns(qtgres.QtgresWarning, match="paper design with --layers 5000 is left out"):
+        records = qtgres.estimate(
+            "example", layers="1,5000", breakdown=True, max_qubits=cap, **options
+        )
+    assert len(records) > 1 and {record.layers for record in records} == {1}
