@@ -70,6 +70,11 @@ class _StateVector(_Backend):
         qubits = run.blueprint.census.qubits(run.layers)
         instead = "Use fewer items, or --backend fast, which needs no gates."
         dense.require_state_fits(qubits, self.name, instead)
+        items = len(run.blueprint.problem)
+        results = min(2**items, run.shots or 2**items)
+        # A row of bits for each, and a few 8-byte columns for the figures.
+        needed = results * (items + 48)
+        require_memory(needed, f"listing {results:,} results", "Sample fewer with --shots.")
 
     def measure(self, run: _Run, angles: Angles, seed: int) -> GateOutcome:
         circuit = run.blueprint.circuit(run.layers, angles)
@@ -85,8 +90,8 @@ class _StateVector(_Backend):
 
 class _VirtualMachine(_Backend):
     def require_room(self, run: _Run) -> None:
+        require_fits(run.blueprint.census.qubits(run.layers), run.processor)
         counts = run.blueprint.counts(run.layers)
-        require_fits(counts.qubits, run.processor)
         require_routable(counts.gates)
         size = virtual_machine.CircuitSize(counts.qubits, counts.gates, counts.cycles)
         # Routing multiplies the size. A long circuit is checked again once it has been routed.
@@ -160,9 +165,6 @@ def run_gates(
 
 def _bits(results: np.ndarray, width: int) -> np.ndarray:
     """Each number's binary digits, the most significant first."""
-    # The figures take a few 8-byte columns as well.
-    needed = len(results) * (width + 48)
-    require_memory(needed, f"listing {len(results):,} results", "Sample them with --shots.")
     digits = np.empty((width, len(results)), np.uint8)
     for position in range(width):
         digits[position] = (results >> (width - 1 - position)) & 1

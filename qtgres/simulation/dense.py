@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import attrs
@@ -19,14 +18,12 @@ _FUSED_QUBITS = 3  # Measured from 20 to 26 qubits: 4 is often slower, and never
 
 
 def qsim_options() -> qsimcirq.QSimOptions:
-    """A thread for each core that we may use, and wider gate fusion than qsim's default."""
+    """As many threads as our own kernels take, and wider gate fusion than qsim's default."""
     import qsimcirq
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return qsimcirq.QSimOptions(
-        cpu_threads=cores or 1,
-        max_fused_gate_size=_FUSED_QUBITS,
-    )
+    from qtgres.simulation.threads import thread_count
+
+    return qsimcirq.QSimOptions(cpu_threads=thread_count(), max_fused_gate_size=_FUSED_QUBITS)
 
 
 def _on_cirq(circuit: cirq.Circuit, seed: int) -> np.ndarray:
@@ -93,21 +90,15 @@ def final_measurement(circuit: cirq.Circuit) -> cirq.Operation:
     return next(op for moment in circuit[::-1] for op in moment if cirq.is_measurement(op))
 
 
-def marginal(
-    probabilities: np.ndarray, qubits: Sequence[cirq.Qid], measured: Sequence[cirq.Qid]
-) -> np.ndarray:
-    """From the probabilities of the basis states of `qubits`, those of `measured`, in its order."""
-    axes = range(len(qubits))
-    kept = [qubits.index(qubit) for qubit in measured]
-    tensor = probabilities.reshape((2,) * len(qubits))
-    outcomes = np.einsum(tensor, list(axes), kept, dtype=np.float64).reshape(-1)
-    # Rounding moves the norm, and can leave a zero on a density matrix's diagonal just below it.
-    outcomes = np.maximum(outcomes, 0)
-    return outcomes / outcomes.sum()
-
-
 def outcome_probabilities(circuit: cirq.Circuit, backend: str) -> np.ndarray:
     """The probability of each result of the final measurement, read as a binary number."""
     probabilities = np.abs(final_state(circuit, backend))
     probabilities *= probabilities
-    return marginal(probabilities, sorted(circuit.all_qubits()), final_measurement(circuit).qubits)
+    qubits = sorted(circuit.all_qubits())
+    measured = [qubits.index(qubit) for qubit in final_measurement(circuit).qubits]
+    tensor = probabilities.reshape((2,) * len(qubits))
+    outcomes = np.einsum(tensor, list(range(len(qubits))), measured, dtype=np.float64)
+    # With no qubit to sum over, `einsum` gives a view in the precision that it was given.
+    outcomes = np.ascontiguousarray(outcomes, dtype=np.float64).reshape(-1)
+    outcomes /= outcomes.sum()  # Rounding moves the norm.
+    return outcomes

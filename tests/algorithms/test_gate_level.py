@@ -142,3 +142,10 @@ def test_a_budget_that_cannot_be_met_is_refused(cli):
     refused = cli("estimate", "example", "--physical", "--error-budget", "1e-30")
     assert refused.code == 2
     assert "Raise --error-budget to" in refused.err
+
+
+def test_results_too_many_to_list_are_refused_before_the_run(monkeypatch):
+    monkeypatch.setattr("qtgres.limits.available_memory", lambda: 32 * 2**20)
+    monkeypatch.setattr("qtgres.simulation.dense.outcome_probabilities", None)
+    with pytest.raises(QtgresError, match="listing 1,048,576 results"):
+        qtgres.simulate("jooken:n=20,seed=1", algorithm="copula", backend="qsim", **ONE_LAYER)

@@ -55,7 +55,7 @@ def test_outcomes_follow_the_order_of_the_measurement(backend):
 
 def test_qsim_runs_with_its_threads_and_fusion_set(monkeypatch):
     built, simulator = [], qsimcirq.QSimSimulator
-    monkeypatch.setattr(dense.os, "sched_getaffinity", lambda _: {0, 1, 2}, raising=False)
+    monkeypatch.setattr("qtgres.simulation.threads.thread_count", lambda: 3)
     monkeypatch.setattr(qsimcirq, "QSimSimulator", lambda o: built.append(o) or simulator(o))
     dense.final_state(cirq.Circuit(cirq.H(cirq.q(0))), "qsim")
     assert [(o.cpu_threads, o.max_fused_gate_size) for o in built] == [(3, 3)]
@@ -66,3 +66,11 @@ def test_a_state_too_large_for_memory_is_refused_with_what_would_fit(width):
     circuit = cirq.Circuit(cirq.H.on_each(cirq.LineQubit.range(width)))
     with pytest.raises(QtgresError, match=rf"{width:,} qubits.*fit are \d+ on cirq and \d+ on q"):
         dense.final_state(circuit, "qsim")
+
+
+def test_qsims_probabilities_are_normalised_in_double_precision():
+    qubits = cirq.LineQubit.range(10)
+    circuit = cirq.Circuit(cirq.ry(0.7).on_each(qubits), cirq.measure(qubits, key="x"))
+    assert float(dense.outcome_probabilities(circuit, "qsim").sum(dtype=float)) == pytest.approx(
+        1, abs=1e-14
+    )
