@@ -10,10 +10,10 @@ examples:
 
 import argparse
 import sys
-from pathlib import Path
 
 from qtgres.cli.options import add_instances, add_options, given_options
 from qtgres.cli.output import add_output, emit
+from qtgres.cli.table import require_spared
 from qtgres.errors import QtgresError
 from qtgres.files import require_writable
 from qtgres.studies.changes import Rule
@@ -42,8 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise QtgresError("a baseline names its own instances. To add some, give --update too.")
     if "output" in arguments:
         require_writable(arguments.output)
-        if Path(arguments.output).resolve() == Path(arguments.baseline).resolve():
-            raise QtgresError("--output would overwrite the baseline. Name another file.")
+    require_spared([arguments.baseline], "the baseline", arguments)
     rule = Rule.parse(options.pop("tolerance", 0), options.pop("fail_on", "increase"))
     report = run_check(arguments.baseline, instances or updating, rule, options)
 

@@ -9,11 +9,7 @@ from typing import Any
 from qtgres.errors import QtgresError
 from qtgres.records import Record, Results, Value
 from qtgres.reports.exact import exact_text
-from qtgres.reports.selection import (
-    Key,
-    grouped,
-    key_of,
-)
+from qtgres.reports.selection import Key, grouped, key_of
 
 
 def _deviation(values: Sequence[Fraction]) -> float | None:
@@ -61,6 +57,8 @@ def sharing(records: Sequence[Record], cell_fields: list[str], figures: list[str
 
 def _distinct(cell: Sequence[Record], figures: Sequence[str]) -> list[Record]:
     """A result that two tables of a study both give counts once."""
+    if any(record.get("instance") is None for record in cell):
+        return list(cell)  # Nothing says that equal figures are one result.
     identity = ("instance", "index", "instance_hash", "seed", *figures)
     return list({key_of(record, identity): record for record in cell}.values())
 

@@ -12,14 +12,17 @@ from qtgres.reports.selection import SAMPLE_FIELDS, distinguishing, grouped, key
 
 
 def relative(
-    records: Sequence[Record], figures: Sequence[str], reference: str, pivots: Sequence[str]
-) -> tuple[list[Record], str]:
-    """The records with ratios for figures, and the reference as `FIELD=VALUE`."""
-    field, value = _reference(records, reference, pivots)
+    records: Sequence[Record],
+    figures: Sequence[str],
+    pool: Sequence[Record],
+    field: str,
+    value: str,
+) -> list[Record]:
+    """The records with ratios for figures, over their partners in `pool` with this value."""
     # Algorithms seldom share a design or an optimiser, so those need not agree between them.
     free = {field, "design", "optimizer"} if field == "algorithm" else {field}
     shared = [name for name in METHOD_FIELDS if name not in free]
-    candidates = [record for record in records if matches(record[field], field, [value])]
+    candidates = [record for record in pool if matches(record[field], field, [value])]
     pairing = [*SAMPLE_FIELDS, "items", *shared, *distinguishing(candidates, [field, *shared])]
     references = grouped(candidates, [name for name in pairing if name != field])
 
@@ -36,10 +39,11 @@ def relative(
         ratios.append(Record(dict(record) | divided))
     if unpaired:
         warn(f"{unpaired:,} records have no partner with {field}={value}, and so no ratio.")
-    return ratios, f"{field}={value}"
+    return ratios
 
 
-def _reference(records: Sequence[Record], text: str, pivots: Sequence[str]) -> tuple[str, str]:
+def find_reference(records: Sequence[Record], text: str, pivots: Sequence[str]) -> tuple[str, str]:
+    """The field and the value that `--relative-to` names."""
     named, _, rest = text.partition("=")
     if rest and named in records[0]:
         fields, value = [named], rest

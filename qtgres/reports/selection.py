@@ -1,8 +1,8 @@
 """Picking records out of results, and finding the settings that tell them apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias, cast
 
 from qtgres.algorithms.options import parse_layers, parse_list
 from qtgres.errors import QtgresError, unknown_name
@@ -21,10 +21,12 @@ _NULL_IS_A_CHOICE = ("processor", "shots")
 
 def select(results: Results, where: Conditions | None) -> Results:
     """The records that meet conditions such as `design=paper,shallow,layers=1-3`."""
-    if where is None:
-        return results
+    return results if where is None else meeting(results, parse_conditions(where, results))
+
+
+def meeting(results: Results, conditions: Mapping[str, list[str]]) -> Results:
     records = list(results)
-    for field, entries in parse_conditions(where, results).items():
+    for field, entries in conditions.items():
         matching = [record for record in records if matches(record[field], field, entries)]
         if not matching:
             found = list(dict.fromkeys(exact_text(record[field]) for record in records))
@@ -40,15 +42,17 @@ def parse_conditions(where: Conditions, results: Results) -> dict[str, list[str]
     conditions: dict[str, list[str]] = {}
     if isinstance(where, Mapping):
         for field, wanted in where.items():
-            values = [wanted] if isinstance(wanted, str) else parse_list(wanted, "where")
+            several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+            values = cast(Iterable[Value], wanted if several else [wanted])
             conditions[field] = [exact_text(value) for value in values]
     else:
-        for entry in parse_list(where, "where"):
-            field, equals, value = str(entry).partition("=")
+        names = {str(record.get("instance")) for record in results}
+        for entry in _entries(parse_list(where, "where"), names):
+            field, equals, value = ("", "", "") if entry in names else entry.partition("=")
             if equals:
                 conditions[field] = [value]
             elif conditions:
-                conditions[next(reversed(conditions))].append(field)
+                conditions[next(reversed(conditions))].append(entry)
             else:
                 raise QtgresError(f"--where takes FIELD=VALUE, such as layers=1, not {entry!r}.")
     for field in conditions:
@@ -57,6 +61,18 @@ def parse_conditions(where: Conditions, results: Results) -> dict[str, list[str]
     if any("-" in entry for entry in conditions.get("layers", ())):
         conditions["layers"] = [str(depth) for depth in parse_layers(conditions["layers"])]
     return conditions
+
+
+def _entries(pieces: Sequence[object], instances: set[str]) -> Iterator[str]:
+    """The pieces between commas, joined again where they name an instance, as a spec does."""
+    start = 0
+    while start < len(pieces):
+        for stop in range(len(pieces), start, -1):
+            entry = ",".join(map(str, pieces[start:stop]))
+            if entry.removeprefix("instance=") in instances:
+                break
+        yield entry
+        start = stop
 
 
 def matches(value: Value, field: str, entries: Iterable[str]) -> bool:

@@ -6,14 +6,14 @@ from qtgres.algorithms.options import Names, command, parse_choice, parse_list
 from qtgres.errors import QtgresError, unknown_name, warn
 from qtgres.records import Record, Results, Value
 from qtgres.reports.cells import AGGREGATES, laid_out, sharing
-from qtgres.reports.ratios import relative
+from qtgres.reports.ratios import find_reference, relative
 from qtgres.reports.reading import ResultsSource, is_whole, read_results
 from qtgres.reports.selection import (
     Conditions,
     distinguishing,
+    meeting,
     method_fields,
     parse_conditions,
-    select,
     varying,
 )
 
@@ -64,18 +64,15 @@ def table(
         One record for each row.
     """
     everything = read_results(results)
-    chosen = select(everything, where)
+    conditions = parse_conditions({} if where is None else where, everything)
+    chosen = meeting(everything, conditions)
     row_fields, pivots = _named(rows, "rows", chosen), _named(pivot, "pivot", chosen)
     figures = _named(fields, "fields", chosen) or _headline(chosen, [*row_fields, *pivots])
     _require_one_role([*row_fields, *pivots, *figures])
     if aggregate is not None:
         parse_choice(aggregate, AGGREGATES, "aggregate")
-    by_part = "part" in (*row_fields, *pivots, *parse_conditions(where or {}, everything))
-    records = [
-        record
-        for record in chosen
-        if (is_whole(record) or by_part) and any(record[field] is not None for field in figures)
-    ]
+    by_part = "part" in (*row_fields, *pivots, *conditions)
+    records = _with_figures(chosen, figures, by_part)
     if not records:
         raise QtgresError(f"no record has a value for {', '.join(figures)}. Change --fields.")
     if rows is None:
@@ -83,12 +80,24 @@ def table(
         row_fields = [field for field in _default_rows(records, aggregate) if field not in taken]
     note: dict[str, Value] = {}
     if relative_to is not None:
-        records, note["relative_to"] = relative(records, figures, str(relative_to), pivots)
+        field, value = find_reference(everything, str(relative_to), pivots)
+        # The reference need not be among the records that are shown.
+        pool = meeting(everything, {f: wanted for f, wanted in conditions.items() if f != field})
+        records = relative(records, figures, _with_figures(pool, figures, by_part), field, value)
+        note["relative_to"] = f"{field}={value}"
     row_fields += _further_rows(records, [*row_fields, *pivots], figures, aggregate)
     if aggregate is None and sharing(records, [*row_fields, *pivots], figures):
         warn("several records share a cell, which shows their median. See --aggregate.")
         aggregate = "median"
     return laid_out(records, row_fields, pivots, figures, aggregate, note)
+
+
+def _with_figures(results: Results, figures: Sequence[str], by_part: bool) -> list[Record]:
+    return [
+        record
+        for record in results
+        if (is_whole(record) or by_part) and any(record[field] is not None for field in figures)
+    ]
 
 
 def _named(names: Names | None, option: str, results: Results) -> list[str]:

@@ -142,3 +142,33 @@ def test_a_bad_file_gets_one_message_and_spares_the_output(cli, tmp_path, conten
     outcome = cli("table", tmp_path / "results.csv", "--output", tmp_path / "table.tex")
     assert outcome.code == 2 and message in outcome.err
     assert (tmp_path / "table.tex").read_text() == "precious"
+
+
+def test_the_reference_need_not_be_shown():
+    options = PIVOT | {"where": "layers=1,design=shallow", "relative_to": "paper"}
+    _, large = qtgres.table(RESULTS, aggregate="median", **options)
+    assert large.shallow == 0.2 and "paper" not in large
+
+
+def test_equal_figures_of_unnamed_instances_all_count():
+    (row,) = qtgres.table([{"items": 5, "cycles": c} for c in (1, 1, 1, 9, 10)], aggregate="median")
+    assert (row.samples, row.cycles) == (5, 1)
+
+
+def test_conditions_name_generator_specs():
+    specs = [f"jooken:n=8,seed={seed}" for seed in (1, 10, 2)]
+    results = Results(
+        {"instance": spec, "seed": seed, "cycles": 10 * place + seed}
+        for place, spec in enumerate(specs)
+        for seed in (0, 1)
+    )
+    text = qtgres.table(results, where=f"instance={specs[0]},{specs[2]},seed=1")
+    assert [record.cycles for record in text] == [1, 21]
+    assert text == qtgres.table(results, where={"instance": specs[::2], "seed": 1})
+
+
+def test_a_table_never_replaces_its_results(cli, tmp_path):
+    (path := tmp_path / "results.csv").write_text(saved := render(RESULTS, "csv"))
+    outcome = cli("table", path, "--output", path)
+    assert outcome.code == 2 and "would overwrite" in outcome.err
+    assert path.read_text() == saved
