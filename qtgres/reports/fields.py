@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from qtgres.algorithms.options import HardwareOptions
 
-TEXT_FIELDS = frozenset({"instance", "instance_hash", "version", "case", "name", "part"})
+TEXT_FIELDS = frozenset({"instance", "instance_hash", "version", "case", "name", "part", "target"})
 """Text even where it looks like a number."""
 
-LIST_FIELDS = frozenset({"gammas", "betas", "selected"})
+LIST_FIELDS = frozenset({"gammas", "betas", "selected", "factory_distances"})
 """Lists even where they hold one number."""
 
 INSTANCE_FIELDS = ("instance", "index", "items", "capacity")

@@ -6,11 +6,12 @@ whole, atomically.
 """
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from pathlib import Path
 
 from qtgres.errors import QtgresError, warn
 from qtgres.files import PathLike, write_atomically
-from qtgres.reports.exact import csv_line
+from qtgres.reports.exact import csv_line, exact_text, parse_cell
 from qtgres.reports.fields import in_standard_order
 from qtgres.reports.reading import RESULTS_FORMAT_VERSION, Row, parse_csv, read_text
 
@@ -19,7 +20,15 @@ _OWN_FIELDS = ("case", "case_rows", "format_version")
 
 def stamped(rows: Sequence[Row], command: str, digest: str) -> list[Row]:
     stamp: Row = {"case": digest, "case_rows": len(rows), "format_version": RESULTS_FORMAT_VERSION}
-    return [{"command": command, **row, **stamp} for row in rows]
+    return [{"command": command, **_as_read_back(row), **stamp} for row in rows]
+
+
+def _as_read_back(row: Row) -> Row:
+    """So that a case gives the same records whether it is computed or resumed."""
+    return {
+        field: parse_cell(field, exact_text(value)) if isinstance(value, Decimal | tuple) else value
+        for field, value in row.items()
+    }
 
 
 class ResultsFile:

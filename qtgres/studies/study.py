@@ -11,7 +11,7 @@ import attrs
 
 from qtgres.algorithms.instances import read_options
 from qtgres.algorithms.options import ReadOptions, keywords_of, parse_choices, parse_layers
-from qtgres.algorithms.registry import ALGORITHMS, DESIGNS, select_algorithms
+from qtgres.algorithms.registry import ALGORITHMS, DESIGNS, GATE_SETS, select_algorithms
 from qtgres.errors import QtgresError, unknown_name
 from qtgres.files import PathLike
 from qtgres.knapsack.problem import Knapsack
@@ -117,7 +117,7 @@ def _multiplied(options: Options) -> list[Options]:
 def _split(command: str, options: Options) -> list[Options]:
     """Cut a call into cases wherever that changes no record and repeats little work."""
     options = dict(options)
-    for key, known in (("algorithm", ALGORITHMS), ("design", DESIGNS)):
+    for key, known in (("algorithm", ALGORITHMS), ("design", DESIGNS), ("gateset", GATE_SETS)):
         if key in options:
             options[key] = list(parse_choices(options[key], known, key))
     if "layers" in options:

@@ -99,6 +99,8 @@ def _runner(jobs: int | None, scheduler: str | None) -> _Runner:
     if scheduler is None:
         count = usable_cores() if jobs is None else parse_integer(jobs, "jobs", 1)
         return partial(run_locally, jobs=count)
+    if not str(scheduler).strip():  # A shell variable that is not set, perhaps.
+        raise QtgresError("--scheduler is empty. Give the address that `dask scheduler` prints.")
     if jobs is not None:
         raise QtgresError("--jobs counts local processes, and --scheduler uses none. Give one.")
     return partial(run_on_cluster, address=scheduler)

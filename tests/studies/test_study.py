@@ -69,6 +69,7 @@ def test_paths_are_relative_to_the_study(tmp_path, pattern):
         ('instances = "example"\n[[estimat]]', "Did you mean 'estimate'"),
         ('instances = "example"\n[[estimate]]\nlayer = 1', "number 1: .*Did you mean 'layers'"),
         ('instances = "example"\n[[estimate]]\ndesign = "shalow"', "Did you mean 'shallow'"),
+        ('instances = "example"\n[[estimate]]\ngateset = "nativ"', "Did you mean 'native'"),
         ('instances = "example"\n[[estimate]]\nbias = []', "bias must be"),
         ('instances = "example"\n[[estimate]]\nbias = 2024-01-01', "bias must be"),
         ('instances = "example"\nestimate = 1', "must be a table"),

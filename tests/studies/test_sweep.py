@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from decimal import Decimal
 from pathlib import Path
 
 import attrs
@@ -14,8 +15,8 @@ from qtgres.reports.selection import grouped
 from qtgres.studies.cases import Case, run_case
 from qtgres.studies.local import run_locally
 from qtgres.studies.locations import exclusive
-from qtgres.studies.results_file import ResultsFile
-from qtgres.studies.sweep import run_study
+from qtgres.studies.results_file import ResultsFile, stamped
+from qtgres.studies.sweep import _runner, run_study
 
 INSTANCE = "4\n0 9 3\n1 5 2\n2 4 2\n3 1 1\n{capacity}\n"
 STUDY = """
@@ -184,3 +185,16 @@ def test_a_version_1_results_file_opens_whole():
     assert (estimate.instance, estimate.design, estimate.cycles) == ("=a.in", "published", 54)
     assert (simulation.gammas, simulation.betas, simulation.cycles) == ((-0.5,), (0.25,), None)
     assert [len(rows) for rows in ResultsFile(path).cases.values()] == [2, 1]
+
+
+def test_a_resumed_case_has_the_records_of_a_computed_one(output):
+    row = {"capacity": Decimal("0.1"), "gammas": (), "factory_distances": (5,), "target": "0.9"}
+    computed = stamped([row], "compare", "digest")
+    ResultsFile(output).add("digest", computed)
+    assert ResultsFile(output).cases == {"digest": computed}
+    assert (computed[0]["factory_distances"], computed[0]["target"]) == ((5,), "0.9")
+
+
+def test_an_empty_scheduler_address_is_refused():
+    with pytest.raises(QtgresError, match="--scheduler is empty"):
+        _runner(None, " ")
