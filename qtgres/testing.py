@@ -11,9 +11,8 @@ from qtgres.errors import QtgresError, warn
 from qtgres.files import PathLike
 from qtgres.records import Results
 from qtgres.reports.formats import render
-from qtgres.studies.baseline import LOCK_PATIENCE, Entry, merged, read_baseline, write_baseline
+from qtgres.studies.baseline import Entry, read_baseline, update_baseline
 from qtgres.studies.changes import Rule, Tolerance, changes
-from qtgres.studies.locations import exclusive
 
 if TYPE_CHECKING:
     import cirq
@@ -52,8 +51,7 @@ def assert_costs(
     rule = Rule.parse(tolerance, fail_on)
     fresh: Entry = {"name": str(name), **_costs(subject)}
     if os.environ.get(_UPDATE_VARIABLE) == "1" if update is None else update:
-        with exclusive(baseline, LOCK_PATIENCE):
-            write_baseline(baseline, merged(read_baseline(baseline, may_be_new=True), [fresh]))
+        update_baseline(baseline, [fresh])
         return
     advice = f"To store today's costs, run the test with {_UPDATE_VARIABLE}=1."
     stored = [e for e in read_baseline(baseline, may_be_new=True) if e.get("name") == fresh["name"]]

@@ -14,6 +14,7 @@ from qtgres.files import PathLike, write_atomically
 from qtgres.reports.exact import json_text
 from qtgres.reports.fields import COST_FIELDS
 from qtgres.reports.reading import parse_json, read_text, require_known_version
+from qtgres.studies.locations import exclusive
 
 BASELINE_FORMAT_VERSION = 1
 
@@ -21,8 +22,8 @@ Entry: TypeAlias = dict[str, Any]
 
 CASE_FIELDS = ("algorithm", "design", "gateset", "layers")
 BY_PART = "_by_part"
-LOCK_PATIENCE = 60  # Seconds. Parallel tests update one baseline in turn.
 
+_LOCK_PATIENCE = 60  # Seconds. Parallel tests update one baseline in turn.
 _NUMBERS = (int, float, Decimal)
 
 
@@ -40,9 +41,21 @@ def identity(entry: Entry) -> str:
 
 
 def read_baseline(path: PathLike, *, may_be_new: bool = False) -> list[Entry]:
+    return _read_document(path, may_be_new=may_be_new)["records"]
+
+
+def update_baseline(path: PathLike, fresh: Iterable[Entry]) -> None:
+    """Store these entries, and keep all else that the file holds. It may be new."""
+    with exclusive(path, _LOCK_PATIENCE):
+        document = _read_document(path, may_be_new=True)
+        document["records"] = _merged(document["records"], fresh)
+        write_atomically(path, _text_of(document))
+
+
+def _read_document(path: PathLike, *, may_be_new: bool) -> dict[str, Any]:
     if not Path(path).exists():
         if may_be_new:
-            return []
+            return {"records": []}
         raise QtgresError(
             f"there is no baseline {path}. Make one with `qtgres check {path} --update INSTANCE`."
         )
@@ -53,27 +66,29 @@ def read_baseline(path: PathLike, *, may_be_new: bool = False) -> list[Entry]:
             for number, entry in enumerate(entries, start=1):
                 if fault := _fault(entry):
                     raise QtgresError(f"{path}, record {number}: {fault}. Mend or remove it.")
-            return entries
+            return document
     raise QtgresError(
         f"{path} is not a baseline, which has a format_version and a list of records. "
         "Name another file."
     )
 
 
-def write_baseline(path: PathLike, entries: Iterable[Entry]) -> None:
+def _text_of(document: dict[str, Any]) -> str:
     """One field a line, so that a diff shows each count that moved."""
     objects = (
         ",\n".join(f"      {json_text(key)}: {json_text(value)}" for key, value in entry.items())
-        for entry in entries
+        for entry in document["records"]
     )
     records = ",\n".join(f"    {{\n{fields}\n    }}" for fields in objects)
-    write_atomically(
-        path,
-        f'{{\n  "format_version": {BASELINE_FORMAT_VERSION},\n  "records": [\n{records}\n  ]\n}}\n',
+    heading = "".join(
+        f"  {json_text(key)}: {json_text(value)},\n"
+        for key, value in (document | {"format_version": BASELINE_FORMAT_VERSION}).items()
+        if key != "records"
     )
+    return f'{{\n{heading}  "records": [\n{records}\n  ]\n}}\n'
 
 
-def merged(stored: Iterable[Entry], fresh: Iterable[Entry]) -> list[Entry]:
+def _merged(stored: Iterable[Entry], fresh: Iterable[Entry]) -> list[Entry]:
     """The stored entries in their order, updated from the fresh ones, and then the new ones."""
     entries = {identity(entry): entry for entry in stored}
     for entry in fresh:
@@ -107,4 +122,7 @@ def _fault(entry: object) -> str | None:
             field.endswith(BY_PART) and any(type(x) not in _NUMBERS for x in value.values())
         ):
             return f"its {field} cannot be {json_text(value)}"
+    for option in (*CASE_FIELDS, "breakdown", "pareto"):
+        if option in entry.get("options", {}):
+            return f"{option} cannot be among its options"
     return None if any(field in entry for field in COST_FIELDS) else "it has no counts"

@@ -7,22 +7,13 @@ import attrs
 
 from qtgres.algorithms.options import HardwareOptions, Layers, Names, command, flag
 from qtgres.errors import QtgresError, warn
-from qtgres.files import PathLike
+from qtgres.files import PathLike, require_writable
 from qtgres.knapsack.sources import Instances
 from qtgres.progress import progress
 from qtgres.records import Results
-from qtgres.studies.baseline import (
-    LOCK_PATIENCE,
-    Entry,
-    identity,
-    is_pin,
-    merged,
-    read_baseline,
-    write_baseline,
-)
+from qtgres.studies.baseline import Entry, identity, is_pin, read_baseline, update_baseline
 from qtgres.studies.changes import Rule, Tolerance, changes
 from qtgres.studies.entries import Recounter, new_entries
-from qtgres.studies.locations import exclusive
 
 
 class EstimateOptions(HardwareOptions, total=False):
@@ -82,6 +73,8 @@ def run_check(
             f"{flag(next(iter(options)))} chooses new cases, and the baseline holds its own. "
             "Give it with --update INSTANCE, or leave it out."
         )
+    if update is not False:
+        require_writable(path)
     stored = read_baseline(path, may_be_new=not isinstance(update, bool))
     if isinstance(update, bool):
         fresh = _recounted(path, stored, updating=update)
@@ -95,8 +88,7 @@ def run_check(
         for move in changes(entry, now[identity(entry)], rule)
     ]
     if update is not False:
-        with exclusive(path, LOCK_PATIENCE):
-            write_baseline(path, merged(read_baseline(path, may_be_new=True), fresh))
+        update_baseline(path, fresh)
         moves = [move | {"passed": True} for move in moves]
     return CheckReport(Results(moves), len(now))
 

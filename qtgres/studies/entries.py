@@ -6,9 +6,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, cast
 
+import attrs
+
+from qtgres.algorithms.assumptions import parse_assumptions
 from qtgres.algorithms.estimate import estimate
 from qtgres.algorithms.instances import read_instances, read_options
-from qtgres.algorithms.options import ReadOptions, parse_list
+from qtgres.algorithms.options import HardwareOptions, ReadOptions, parse_list
+from qtgres.costs.physical import Assumptions
 from qtgres.errors import QtgresError
 from qtgres.knapsack.problem import Knapsack, Origin
 from qtgres.knapsack.sources import Instances
@@ -21,6 +25,8 @@ from qtgres.studies.baseline import BY_PART, CASE_FIELDS, Entry
 from qtgres.studies.locations import load_beside, names_no_file, relative_name
 
 _PROBLEM_FIELDS = ("profits", "weights", "capacity")
+# The settings whose defaults do not follow from the instance, which may have changed.
+_FIXED_SETTINGS = ("copula_mixer", "copula_k", "copula_theta", *attrs.fields_dict(Assumptions))
 _SHARED_COUNTS = ("gates", "cycles", "two_qubit_gates", "toffolis", "rotations", "t_count")
 
 
@@ -29,8 +35,9 @@ def new_entries(instances: Instances, given: Mapping[str, Any], folder: Path) ->
     if given.get("pareto"):
         raise QtgresError("a frontier has no fixed rows to compare. Leave out --pareto.")
     lists = {key: given[key] for key in CASE_FIELDS if key in given}
+    assumptions = parse_assumptions(cast(HardwareOptions, given)).fields()
     options = {
-        key: _stored(key, value)
+        key: assumptions[key] if key in assumptions else _stored(key, value)
         for key, value in given.items()
         if key not in (*CASE_FIELDS, "breakdown") and value is not None and value is not False
     }
@@ -47,6 +54,7 @@ def new_entries(instances: Instances, given: Mapping[str, Any], folder: Path) ->
             where["problem"] = {field: getattr(problem, field) for field in _PROBLEM_FIELDS}
         elif os.path.exists(name) or not names_no_file(name):
             where["instance"] = relative_name(name, folder)
+        where |= {"options": options} if options else {}
         entries += [entry | where for entry in _counted(problem, lists, options)]
     return entries
 
@@ -73,10 +81,12 @@ class Recounter:
             options = entry.get("options", {})
             if "processor" in options:
                 del case["gateset"]  # It is the device's own, which cannot be asked for.
-            fresh, *_ = _counted(problem, case, options)
+            # A release with other defaults must still count the case that was stored.
+            recorded = {name: entry[name] for name in _FIXED_SETTINGS if name in entry}
+            fresh, *_ = _counted(problem, case, recorded | options)
         except QtgresError as error:
             raise QtgresError(f"{self._baseline}: {entry['instance']}: {error}") from None
-        return fresh | {field: entry[field] for field in ("instance", "problem") if field in entry}
+        return fresh | {f: entry[f] for f in ("instance", "problem", "options") if f in entry}
 
     def _problem(self, entry: Entry) -> Knapsack:
         name, index = entry["instance"], entry.get("index")
@@ -112,7 +122,7 @@ def _counted(problem: Knapsack, cases: Mapping[str, Any], options: Entry) -> lis
             shares = {r.part: r[field] for r in records if not is_whole(r) and r.get(field)}
             if shares:
                 entry[field + BY_PART] = shares
-        entries.append(entry | ({"options": options} if options else {}))
+        entries.append(entry)
     return entries
 
 

@@ -11,7 +11,7 @@ import pytest
 import qtgres
 from qtgres import Knapsack, QtgresError, QtgresWarning
 from qtgres.algorithms.options import keywords_of
-from qtgres.studies.baseline import read_baseline, write_baseline
+from qtgres.studies.baseline import read_baseline, update_baseline
 from qtgres.studies.changes import Rule, changes
 from tests.cases import ODD_CASES
 
@@ -116,7 +116,7 @@ def test_a_rerouted_critical_path_blames_only_the_part_that_changed():
 def test_new_cases_join_the_stored_ones_with_their_options(baseline, cli):
     options = {"design": "paper", "bias": 0.5, "physical": True, "cycle_time": "400ns"}
     qtgres.check(baseline, update="jooken:n=6,seed=1-2", **options)
-    flags = ("--design", "paper", "--bias", "0.5", "--physical", "--cycle-time", "400ns")
+    flags = ("--design", "paper", "--bias", "0.5", "--physical", "--cycle-time", "0.4us")
     assert cli("check", baseline, "--update", "jooken:n=6,seed=1", *flags).code == 0
     _, first, _ = read_baseline(baseline)
     assert first["seconds"] == qtgres.estimate("jooken:n=6,seed=1", **options)[0].seconds
@@ -165,6 +165,10 @@ def test_a_changed_or_missing_instance_is_an_error(baseline, cli):
         ('{"profits": [1], "weights": [1], "capacity": 1}', "is not a baseline"),
         ('{"format_version": 1, "records": [{"name": "a", "gates": "9"}]}', "record 1: its gates"),
         ('{"format_version": 1, "records": [{"instance": "a"}]}', "has no instance_hash"),
+        (
+            '{"format_version": 1, "records": [{"name": "a", "options": {"design": "paper"}}]}',
+            "design cannot be among its options",
+        ),
         ("<<<<<<< HEAD", "not valid JSON"),
     ],
 )
@@ -197,9 +201,24 @@ def test_check_takes_every_option_of_estimate():
 
 def test_a_version_1_baseline_opens_whole(tmp_path):
     fixture = Path(__file__).parent / "fixtures" / "baseline-v1.json"
-    write_baseline(tmp_path / "copy.json", read_baseline(fixture))
+    update_baseline(tmp_path / "copy.json", read_baseline(fixture))
     assert json.loads((tmp_path / "copy.json").read_text()) == json.loads(fixture.read_text())
-    # Its cases are the published formulas, which no release changes, and one circuit, which may.
+    # Its cases are the published formulas, which no release changes, and circuits, which may.
     with pytest.warns(QtgresWarning, match="pinned by tests"):
         moves = qtgres.check(fixture)
     assert all(move.design == "paper" for move in moves)
+
+
+def test_an_update_keeps_what_was_added_beside_the_records(baseline):
+    baseline.write_text(json.dumps(json.loads(baseline.read_text()) | {"owner": ["us"]}))
+    qtgres.check(baseline, update=True)
+    assert json.loads(baseline.read_text())["owner"] == ["us"]
+
+
+def test_a_case_keeps_its_assumptions_when_the_defaults_move(tmp_path):
+    path = tmp_path / "b.json"
+    qtgres.check(path, update="example", design="paper", physical=True, physical_error=1e-4)
+    edit(path, options={"physical": True})  # As if 1e-4 had been the default.
+    assert not qtgres.check(path, fail_on="change")
+    qtgres.check(path, update=True)
+    assert [entry["physical_error"] for entry in read_baseline(path)] == [1e-4]
