@@ -8,16 +8,18 @@ from qtgres.knapsack.readers.document import Document
 from qtgres.knapsack.readers.names import (
     CAPACITY,
     COPIES,
+    INSTANCE,
     PROFIT,
     WEIGHT,
     choose,
+    doubt_unused,
     positional_roles,
     role_of,
 )
 from qtgres.knapsack.readers.notation import Column, is_number
 from qtgres.knapsack.readers.sheet import Row
 
-_BIT = re.compile(r"[01](\.0*)?")
+BIT = re.compile(r"[01](\.0*)?")
 
 
 @attrs.frozen
@@ -33,12 +35,8 @@ def by_header(document: Document, rows: list[Row], header: Row) -> ItemColumns:
     roles = [None if role_of(name) in (PROFIT, WEIGHT) else role_of(name) for name in names]
     roles[profit], roles[weight] = PROFIT, WEIGHT
     for position, role in enumerate(roles):
-        if role == COPIES and set(_column(rows, position, names).texts) - {"1", ""}:
-            document.doubt(
-                header.line,
-                f"{names[position]!r} is not used: in a 0-1 knapsack each row is one item. "
-                "Repeat a row to offer it twice.",
-            )
+        if role in (COPIES, INSTANCE):
+            doubt_unused(document, header.line, names[position], _column(rows, position, names))
     return _by_roles(rows, roles, names)
 
 
@@ -48,14 +46,14 @@ def by_position(document: Document, rows: list[Row], usual: list[str | None]) ->
     roles = positional_roles(document) if document.hints.columns else usual
     if roles and len(roles) < width and PROFIT in roles[:2] and WEIGHT in roles[:2]:
         roles = [None, *roles] if has_ids(rows) else roles
-        if len(roles) == width - 1 == 3 and all(_BIT.fullmatch(row.cells[-1]) for row in rows):
+        if len(roles) == width - 1 == 3 and all(BIT.fullmatch(row.cells[-1]) for row in rows):
             roles = [*roles, None]
     if len(roles) != width:
         example = ",".join([*["id"] * (width > 2), PROFIT, WEIGHT, *["-"] * min(width - 3, 9)])
         raise document.error(
             rows[0].line,
             f"nothing says which of these {width} columns are the profit and the weight. "
-            f"Add a header, or name every column, as in --columns {example}.",
+            f"Head them `profit` and `weight`, or name every column, as in --columns {example}.",
         )
     return _by_roles(rows, roles, [""] * width)
 

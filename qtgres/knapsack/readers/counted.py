@@ -6,7 +6,7 @@ from collections import Counter
 
 import attrs
 
-from qtgres.knapsack.readers.columns import ItemColumns, by_header, by_position, has_ids
+from qtgres.knapsack.readers.columns import BIT, ItemColumns, by_header, by_position, has_ids
 from qtgres.knapsack.readers.document import Document
 from qtgres.knapsack.readers.names import CAPACITY, COUNT, PROFIT, WEIGHT
 from qtgres.knapsack.readers.notation import Column
@@ -23,6 +23,8 @@ class _Layout:
     order: tuple[str, str] = (PROFIT, WEIGHT)
     advice: str = ""
 
+
+_SOLUTION_LABEL = re.compile(r"^[^\d:=]+[:=]")
 
 _IF_UNCOUNTED = " If it is the capacity, use --input-format smith-miles, with --columns."
 _IF_REVERSED = " If the capacity comes first, use --input-format capacity-first."
@@ -98,6 +100,8 @@ def _items_and_tail(
     found = len(list(itertools.takewhile(lambda row: len(row.cells) == width, rows)))
     if found == promised + 1 and _is_solution(rows[promised], promised):
         found = promised
+    if not counts and found == len(rows) - 1 and _is_solution(rows[found], found):
+        promised = found
     stops_early = any(len(row.cells) == width for row in rows[found + 1 :])
     if found < len(rows) and (stops_early or not counts) and found != promised:
         raise document.error(
@@ -113,8 +117,9 @@ def _items_and_tail(
 
 
 def _is_solution(row: Row, items: int) -> bool:
-    bits = re.sub(r"[\[\](),]", "", "".join(row.cells))
-    return len(row.cells) in (1, items) and len(bits) == items and not bits.strip("01")
+    entries = re.findall(r"[^\s\[\](),]+", _SOLUTION_LABEL.sub("", " ".join(row.cells)))
+    bits = entries[0] if len(entries) == 1 else entries
+    return len(bits) == items and all(map(BIT.fullmatch, bits))
 
 
 def _columns(document: Document, outline: Outline, items: list[Row], name: str) -> ItemColumns:

@@ -126,10 +126,16 @@ def _lists_of_items(document: Document, node: Any, path: str) -> Named:
         items = [dict(zip(names, item, strict=True)) for item in items]
     first = items[0] if isinstance(items[0], dict) else {}
     keys = [key for key, value in first.items() if not isinstance(value, dict | list)]
-    if not could_be_header(document, keys):
+    # An instance may state its best solution's value and weight, and is still no item.
+    if not could_be_header(document, keys) or _holds_items(document, first):
         return []
     objects = [item if isinstance(item, dict) else {} for item in items]
     return [(key, _column([item.get(key) for item in objects], f"{path}[].{key}")) for key in keys]
+
+
+def _holds_items(document: Document, members: dict[str, Any]) -> bool:
+    nested = [key for key, value in members.items() if isinstance(value, dict | list)]
+    return could_be_header(document, nested) or "items" in map(str.lower, nested)
 
 
 def _is_item_list(path: str) -> bool:

@@ -3,19 +3,21 @@
 import re
 
 from qtgres.knapsack.readers.document import Document
-from qtgres.knapsack.readers.names import CAPACITY, COUNT, choose, role_of
+from qtgres.knapsack.readers.names import CAPACITY, COUNT, choose, doubt_unused, role_of
 from qtgres.knapsack.readers.notation import Column
 from qtgres.knapsack.readers.reading import Draft, require_count
 from qtgres.limits import MAX_ITEMS
 
 Named = list[tuple[str, Column]]
 
-_FLAT_OBJECT = r"\{[^\[\]{}]*+\}"
-_ENTRY = rf'(?:"[^"]*+"\s*+:\s*+)?(?>{_FLAT_OBJECT}|\[[^\[\]{{}}]*+\]|"[^"]*+"|[^,\[\]{{}}]*+)'
+_FLAT = r"[\[{][^\[\]{}]*+[\]}]"
+# An item's object may hold lists and objects of its own, such as tags.
+_OBJECT = rf"\{{(?:[^\[\]{{}}]++|{_FLAT})*+\}}"
+_ENTRY = rf'(?:"[^"]*+"\s*+:\s*+)?(?>{_OBJECT}|{_FLAT}|"[^"]*+"|[^,\[\]{{}}]*+)'
 _OVERLONG_LIST = re.compile(
     rf"[\[{{](?:(?:\s*+{_ENTRY}\s*+,){{{MAX_ITEMS}}}+|(?:\s*+[\d.]++){{{MAX_ITEMS}}}+)\s*+[^\]}}]"
 )
-_OVERLONG_JSON_LINES = re.compile(rf"(?:\s*+{_FLAT_OBJECT}){{{MAX_ITEMS + 1}}}+")
+_OVERLONG_JSON_LINES = re.compile(rf"(?:\s*+{_OBJECT}){{{MAX_ITEMS + 1}}}+")
 
 
 def require_short_lists(document: Document) -> None:
@@ -42,6 +44,8 @@ def draft_of_lists(
     line = next((line for _, column in lists for line in column.lines), None)
     chosen = choose(document, [name for name, _ in lists], line)
     profits, weights = (lists[position][1] for position in chosen)
+    for name, column in lists:
+        doubt_unused(document, next(iter(column.lines), None), name, column)
     capacities = [column for name, column in scalars if scalar_role(name) == CAPACITY]
     capacities += [
         column.without_blanks()

@@ -5,8 +5,10 @@ import re
 from collections.abc import Sequence
 
 from qtgres.knapsack.readers.document import Document
+from qtgres.knapsack.readers.notation import Column
 
-PROFIT, WEIGHT, CAPACITY, COUNT, COPIES = "profit", "weight", "capacity", "count", "copies"
+PROFIT, WEIGHT, CAPACITY, COUNT = "profit", "weight", "capacity", "count"
+COPIES, INSTANCE = "copies", "instance"
 
 _SYNONYMS = {
     PROFIT: "profit value price benefit gain utility reward revenue worth score val p v",
@@ -14,6 +16,7 @@ _SYNONYMS = {
     CAPACITY: "capacity cap budget limit c",
     COUNT: "n count number num nb",
     COPIES: "quantity qty copy",
+    INSTANCE: "instance problem",
 }
 _ROLE_OF_WORD = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
 _ITEM_WORDS = {"item", "object", "obj"}
@@ -84,6 +87,18 @@ def choose(document: Document, names: Sequence[str], line: int | None) -> tuple[
             f"the profit, and {weight!r} as the weight.",
         )
     return chosen
+
+
+def doubt_unused(document: Document, line: int | None, name: str, column: Column) -> None:
+    """Say where a column that is ignored would have made it another problem."""
+    role, entries = role_of(name), set(column.texts) - {""}
+    if role == COPIES and entries - {"1"}:
+        advice = "in a 0-1 knapsack each item is offered once. Repeat an item to offer it twice"
+    elif role == INSTANCE and 1 < len(entries) < len(column.texts):
+        advice = "all the items were read as one instance. Give each instance a file of its own"
+    else:
+        return
+    document.doubt(line, f"{name!r} is not used: {advice}.")
 
 
 def _as_asked(document: Document, names: Sequence[str]) -> tuple[int, int] | None:

@@ -9,8 +9,8 @@ from qtgres.knapsack.readers.names import CAPACITY, COUNT, could_be_header, role
 from qtgres.knapsack.readers.notation import Column, is_number
 from qtgres.knapsack.readers.sheet import SPACES, Row, Sheet
 
-_LABELLED = re.compile(r"([^\W\d][^\d:=]*?)\s*[:=\s]\s*([^\s:=][^:=]*?);?")
 _UNIT = re.compile(r"[(\[].*[)\]]|[$€£¥%-]|k?g|t|lbs?|oz|m?l|usd|eur|gbp|points|units?", re.I)
+_LABELLED = re.compile(r"([^\W\d][^\d:=]*?)\s*[:=\s]\s*([-+.,$€£¥ ]*\d[^:=]*?);?")
 
 
 @attrs.frozen

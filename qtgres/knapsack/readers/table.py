@@ -35,7 +35,7 @@ def read_table(document: Document, outline: Outline) -> Reading:
     if not capacities and document.hints.capacity is None:
         capacities = capacity_in_comment(outline.sheet)
     draft = Draft(CSV, found.profits, found.weights, capacities, outline.sheet.separator)
-    reading = _without_unlabelled_total(document, evaluate(document, draft), rows)
+    reading = _without_row_of_sums(document, evaluate(document, draft), rows)
     for count in outline.counts:
         require_count(document, count, len(reading.profits))
     return reading
@@ -93,13 +93,14 @@ def _doubt_skipped_items(document: Document, outline: Outline, first: Row) -> No
         )
 
 
-def _without_unlabelled_total(document: Document, reading: Reading, rows: list[Row]) -> Reading:
+def _without_row_of_sums(document: Document, reading: Reading, rows: list[Row]) -> Reading:
     *profits, last_profit = reading.profits
     *weights, last_weight = reading.weights
     if len(rows) < 3 or (sum(profits), sum(weights)) != (last_profit, last_weight):
         return reading
     *items, last = rows
-    if len(last.filled) < min(len(row.filled) for row in items):
+    label = next(filter(_is_word, last.cells), "").partition(" ")[0]
+    if _SUMMARY.fullmatch(label) or len(last.filled) < min(len(row.filled) for row in items):
         document.doubt(last.line, "this row sums up the others, and was left out.")
         return attrs.evolve(reading, profits=profits, weights=weights)
     document.doubt(

@@ -75,6 +75,13 @@ def _layout_by_shape(document: Document, outline: Outline, rows: list[Row]) -> s
         is_head = len(first.cells) == 2 and first.is_numeric and not outline.capacities
         return "plain" if is_head and not _is_first_item(document, outline, rows) else CSV
     if outline.counts or outline.capacities or (others and len(others[0].cells) == 1):
+        if _has_name_and_class(outline) and not (outline.header or document.hints.columns):
+            document.doubt(
+                first.line,
+                "the profit was read first, as in kplib, but the two titles look like "
+                "Smith-Miles's, where the weight is. Say which with --columns profit,weight or "
+                "--columns weight,profit.",
+            )
         return "kplib"
     if others and _has_name_and_class(outline) and all(len(row.cells) > 1 for row in others):
         if first.cells[0] == str(len(others)):

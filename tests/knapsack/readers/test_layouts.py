@@ -52,6 +52,7 @@ COUNTED = {
 }
 UNCOUNTED = {
     "smith-miles": lambda k: f"Weakly7\nWeakly\n{k.capacity}\n" + rows(k, "{w}\t{p}"),
+    "smith-miles, solved": lambda k: UNCOUNTED["smith-miles"](k) + f"{bits(k)}\n" * (len(k) > 2),
     "csv": lambda k: "Weight,Value,Capacity\n" + rows(k, f"{{w}},{{p}},{k.capacity}"),
     "csv, semicolons": lambda k: (
         f"Stock list;;\n;;\nCapacity;{k.capacity};\nItem;PRICE (€);cost\n"

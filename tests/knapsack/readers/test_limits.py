@@ -22,6 +22,12 @@ def test_the_limit_on_items_is_exact(layout, read):
         read(WITH_ITEMS[layout](MAX_ITEMS + 1), capacity=9)
 
 
+def test_too_many_nested_items_are_refused_before_parsing(read):
+    never_closed = "[" + '{"p": 4, "w": 3, "tags": ["a", "b"]},' * (MAX_ITEMS + 1)
+    with pytest.raises(QtgresError, match="limit of 100,000 items"):
+        read(never_closed)
+
+
 @pytest.mark.parametrize("head", ["1000000000000\n0 ", "1000000000000 9\n", "n 1e12\nc 9\n"])
 def test_a_huge_promise_allocates_nothing(head, read):
     tracemalloc.start()
