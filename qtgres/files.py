@@ -13,9 +13,11 @@ PathLike = str | os.PathLike[str]
 
 def require_writable(path: PathLike) -> None:
     """Refuse a destination before the work that would fill it is done."""
-    if Path(path).is_dir():
+    if not os.fspath(path):
+        raise QtgresError("--output is empty. Name a file.")
+    if os.path.isdir(path) or not os.path.basename(path):
         raise QtgresError(f"cannot write {path}: it is a folder. Name a file.")
-    if not Path(path).resolve().parent.is_dir():
+    if not os.path.isdir(os.path.dirname(os.path.realpath(path))):
         raise QtgresError(f"cannot write {path}: its folder does not exist. Create it first.")
 
 
@@ -37,7 +39,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             # A device or a pipe must be written to, not replaced.
             Path(path).write_bytes(data)
         else:
-            _replace(Path(path).resolve(), data)
+            _replace(Path(os.path.realpath(path)), data)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -46,7 +48,8 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
 
 def write_output(path: PathLike, text: str) -> None:
     """As `write_atomically`, but `-` is standard output."""
-    if path == "-":
+    # Replacing the file behind /dev/stdout would lose what the shell is appending to.
+    if path in ("-", "/dev/stdout"):
         sys.stdout.write(text)
     else:
         write_atomically(path, text)

@@ -1,11 +1,14 @@
 """The entry point: picks a command, and turns what goes wrong into one message."""
 
 import argparse
+import difflib
+import io
 import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -33,18 +36,20 @@ _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if unknown := re.match(r"unrecognized arguments: (--[\w-]+)", message):
+            flags = re.findall(r"--[\w-]+", self.format_usage())
+            for nearest in difflib.get_close_matches(unknown[1], flags, n=1, cutoff=0.75):
+                raise QtgresError(f"unknown option {unknown[1]}. Did you mean {nearest}?")
         raise QtgresError(f"{message}. See `{self.prog} --help`.")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     try:
-        with warnings.catch_warnings():
+        with _checked_output(), warnings.catch_warnings():
             warnings.simplefilter("default", QtgresWarning)
             warnings.showwarning = _show_warning
-            status = _run(list(sys.argv[1:] if arguments is None else arguments))
-        sys.stdout.flush()
-        return status
+            return _run(list(sys.argv[1:] if arguments is None else arguments))
     except QtgresError as error:
         print(f"qtgres: error: {error}", file=sys.stderr)
         return _BAD_INPUT
@@ -54,9 +59,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
+    except OSError as error:
+        print(f"qtgres: error: {error}. Check the disk and the paths.", file=sys.stderr)
+        return _BAD_INPUT
+
+
+@contextmanager
+def _checked_output() -> Iterator[None]:
+    """Let standard output take any file's name, and fail here rather than as Python exits."""
+    if sys.stdout is None:
+        raise QtgresError("standard output is closed. Redirect it to /dev/null instead.")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        yield
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:
+            # Python flushes it again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise
 
 
 def _run(arguments: list[str]) -> int:

@@ -1,9 +1,14 @@
 """Where a command's records go, and in which format."""
 
 import argparse
-from collections.abc import Callable
+import os
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from threading import current_thread, main_thread
 
 from qtgres.cli.options import given_options
+from qtgres.errors import QtgresError
 from qtgres.files import require_writable
 from qtgres.records import Results
 from qtgres.reports.formats import FORMATS, save
@@ -21,10 +26,35 @@ def emit(results: Results, arguments: argparse.Namespace) -> None:
     save(results, getattr(arguments, "output", "-"), format=getattr(arguments, "format", None))
 
 
+def require_safe_output(inputs: Iterable[str], arguments: argparse.Namespace) -> None:
+    """Refuse an `--output` that cannot be written, or that would replace a file being read."""
+    output = getattr(arguments, "output", "-")
+    if output == "-":
+        return
+    require_writable(output)
+    files = filter(os.path.isfile, inputs)
+    if os.path.isfile(output) and any(os.path.samefile(file, output) for file in files):
+        raise QtgresError(f"--output would replace the input {output}. Name another file.")
+
+
 def report(function: Callable[..., Results], arguments: argparse.Namespace) -> Results:
     """Call a command's function on the instances, and emit what it returns."""
-    if "output" in arguments:
-        require_writable(arguments.output)
-    results = function(arguments.instances, **given_options(function, arguments))
+    require_safe_output(arguments.instances, arguments)
+    with _killed_by_ctrl_c() if getattr(arguments, "backend", None) == "qsim" else nullcontext():
+        results = function(arguments.instances, **given_options(function, arguments))
     emit(results, arguments)
     return results
+
+
+@contextmanager
+def _killed_by_ctrl_c() -> Iterator[None]:
+    """Python sees no signal until qsim returns, minutes later. No file is being written yet."""
+    previous = signal.getsignal(signal.SIGINT)
+    if previous is not signal.default_int_handler or current_thread() is not main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -41,7 +41,10 @@ def test_every_command_is_a_public_function():
         ("estimate", "INSTANCE"),
         ("estimate missing.in", "missing.in"),
         ("estimate example --fast", "--fast"),
+        ("estimate example --desing paper", "Did you mean --design?"),
         ("estimate example --format xml", "xml"),
+        ("info example --output nowhere/", "Name a file"),
+        pytest.param(f"info example --output {'x' * 300}", "too long", id="long name"),
         ("estimate example --output nowhere/costs.csv", "folder does not exist"),
         ("validate example --gamma 1", "--gamma and --beta go together"),
         ("validate example --gamma 1,2 --beta 1", "one of each"),
@@ -72,19 +75,54 @@ def test_the_outputs_ending_picks_the_format(cli, tmp_path):
     assert json.loads((tmp_path / "info.json").read_text())[0]["items"] == 3
 
 
-def test_a_closed_pipe_ends_quietly():
+@pytest.mark.parametrize("command", ["estimate", "circuit"])
+def test_the_output_never_replaces_the_instance(cli, tmp_path, command):
+    qtgres.generate("jooken:n=5", output=(path := tmp_path / "five.json"))
+    outcome = cli(command, path, "--output", path)
+    assert (outcome.code, "would replace the input" in outcome.err) == (2, True)
+    assert qtgres.load(path) == qtgres.load("jooken:n=5")
+
+
+def run_into(stdout, *words, **variables):
+    """With standard output buffered, as it is for users."""
+    environment = os.environ | {"PYTHONUNBUFFERED": ""} | variables
+    return subprocess.run([*QTGRES, *words], stdout=stdout, stderr=subprocess.PIPE, env=environment)
+
+
+@pytest.mark.parametrize("words", ["info example", "--help", "generate jooken:n=5000"])
+def test_a_closed_pipe_ends_quietly(words):
     reader, writer = os.pipe()
     os.close(reader)
-    done = subprocess.run([*QTGRES, "info", "example"], stdout=writer, stderr=subprocess.PIPE)
+    done = run_into(writer, *words.split())
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
 
 
-def test_ctrl_c_ends_quietly_and_keeps_the_old_file(tmp_path):
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux's full device")
+def test_a_full_disk_gets_one_line():
+    with open("/dev/full", "w") as full:
+        done = run_into(full, "info", "example")
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+    assert b"No space left" in done.stderr
+
+
+def test_standard_output_is_appended_to_and_takes_any_name(tmp_path):
+    qtgres.generate("jooken:n=5", output=(instance := tmp_path / "背包.in"))
+    (log := tmp_path / "log").write_text("earlier\n")
+    with log.open("a") as stream:
+        done = run_into(stream, "info", instance, "-o", "/dev/stdout", PYTHONIOENCODING="cp1252")
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert log.read_text().startswith("earlier\ninstance")
+
+
+@pytest.mark.parametrize(
+    ("words", "status"), [("estimate", 130), ("validate --backend qsim", -signal.SIGINT)]
+)
+def test_ctrl_c_ends_quietly_and_keeps_the_old_file(tmp_path, words, status):
     os.mkfifo(pipe := tmp_path / "instance.in")
     (output := tmp_path / "costs.csv").write_text("old")
     with subprocess.Popen(
-        [*QTGRES, "estimate", pipe, "--output", output],
+        [*QTGRES, *words.split(), pipe, "--output", output],
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
@@ -92,7 +130,7 @@ def test_ctrl_c_ends_quietly_and_keeps_the_old_file(tmp_path):
         with pipe.open("w"):
             time.sleep(0.1)
             process.send_signal(signal.SIGINT)
-            assert process.wait() == 130
+            assert process.wait() == status
         assert process.stderr.read() == b""
     assert output.read_text() == "old"
     assert sorted(tmp_path.iterdir()) == [output, pipe]
