@@ -14,7 +14,7 @@ from qualtran import (
     RightDangle,
     Soquet,
 )
-from qualtran.bloqs.basic_gates import CRz, CZPowGate, XGate
+from qualtran.bloqs.basic_gates import CRz, CZPowGate, Identity, XGate
 from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Partition, Split
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
@@ -31,7 +31,7 @@ class _Leaf(NamedTuple):
 
 
 def count_bloq(bloq: Bloq) -> Counts:
-    """Each native gate, and each bloq that has no decomposition, is one gate.
+    """Each native gate is one gate, and so is any other small one that has no decomposition.
 
     An allocation takes the qubits that were freed last, so width and depth assume the same reuse.
     """
@@ -91,13 +91,8 @@ class _Walker:
                     gate = gates[kind]
                     yield _Leaf(on[: gate.qubits], gate.is_toffoli, gate.is_rotation)
             self._freed += scratch[::-1]
-        elif wires and not isinstance(bloq, Allocate | Free):
-            try:
-                costs = get_cost_value(bloq, QECGatesCost())
-            except DecomposeNotImplementedError as error:
-                raise QtgresError(f"{bloq} has neither a decomposition nor a cost.") from error
-            rotates = bool(costs.rotation)
-            yield _Leaf(wires, len(wires) == 3 and not rotates, rotates)
+        elif wires and not isinstance(bloq, Allocate | Free | Identity):
+            yield _single_gate(bloq, wires)
 
     def _walk_composite(
         self, composite: CompositeBloq, inputs: _Registers, outputs: _Registers
@@ -123,6 +118,21 @@ class _Walker:
             yield from self.walk(instance.bloq, gather(instance, signature.lefts()), results)
             hold(instance, signature.rights(), results)
         outputs.update(gather(RightDangle, composite.signature.rights()))
+
+
+def _single_gate(bloq: Bloq, wires: list[int]) -> _Leaf:
+    """Qualtran knows many bloqs only by their cost, and those have no depth to count."""
+    try:
+        costs = get_cost_value(bloq, QECGatesCost())
+    except DecomposeNotImplementedError as error:
+        raise QtgresError(f"{bloq} has neither a decomposition nor a cost.") from error
+    toffolis = costs.toffoli + costs.and_bloq + costs.cswap
+    if len(wires) > 3 or toffolis > 1:
+        raise QtgresError(f"{bloq} has no decomposition, so its gates cannot be listed.")
+    if isinstance(bloq, CZPowGate):
+        # Qualtran builds it on an AND, and so finds no rotation in a controlled S or T.
+        return _Leaf(wires, False, bool(bloq.exponent % 1 != 0))
+    return _Leaf(wires, len(wires) == 3 and not costs.rotation, bool(costs.rotation))
 
 
 def _decomposition(bloq: Bloq) -> CompositeBloq | None:

@@ -44,6 +44,8 @@ def _kind(gate: Any) -> str:
     qubits, whole = controls + gate.num_qubits(), float(gate.exponent).is_integer()
     if qubits > 2:
         return "toffoli" if qubits == 3 and whole else "rotation"
+    if isinstance(gate, cirq.HPowGate):
+        return "other" if whole and not controls else "rotation"
     if qubits == 1:
         return "other" if float(4 * gate.exponent).is_integer() else "rotation"
-    return "other" if whole and not isinstance(gate, cirq.HPowGate) else "rotation"
+    return "other" if whole else "rotation"

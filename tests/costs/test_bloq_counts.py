@@ -2,7 +2,7 @@ import cirq
 import pytest
 import sympy
 from qualtran import BloqBuilder, QUInt
-from qualtran.bloqs.arithmetic import Add
+from qualtran.bloqs.arithmetic import Add, Product
 from qualtran.bloqs.basic_gates import CNOT, Hadamard, Ry, Toffoli
 from qualtran.bloqs.mcmt import MultiAnd
 from qualtran.resource_counting import get_cost_value
@@ -41,6 +41,17 @@ def test_qualtrans_own_bloqs():
     assert count_bloq(Ry(0.3).controlled()) == Counts(2, 1, 1, 1, 0, 1)
     assert count_bloq(MultiAnd((1, 1, 1, 1))) == Counts(7, 3, 3, 0, 3, 0)
     assert count_bloq(Add(QUInt(4))).toffolis == 2 * 3
+
+
+def test_a_bloq_known_only_by_its_cost_is_refused_not_taken_for_one_gate():
+    with pytest.raises(QtgresError, match="no decomposition"):
+        get_cost_value(Product(4, 4), CycleCount())
+
+
+def test_a_controlled_s_and_a_root_of_h_are_rotations():
+    assert count_bloq(QFT(4).decompose_bloq()) == count_bloq(QFT(4)) == Counts(4, 10, 7, 6, 0, 6)
+    h = cirq.H(cirq.LineQubit(0))
+    assert count_circuit(cirq.Circuit(h, h**0.5)).rotations == 1
 
 
 def test_a_symbolic_size_is_refused():
