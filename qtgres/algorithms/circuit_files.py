@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     GateList = Callable[[], FlatCircuit] | None
     """Gives the circuit's gate list, unless it has been routed."""
 
-_MAX_DIAGRAM_CELLS = 500_000
+# Cirq's time to draw grows with the square of the gates. Text escapes that by coming in pages.
+_PAGE_MOMENTS = 100
+_MAX_TEXT_CELLS, _MAX_SVG_CELLS = 500_000, 100_000
 
 
 def _json(circuit: cirq.Circuit, gate_list: GateList) -> str:
@@ -38,7 +40,10 @@ def _qasm(circuit: cirq.Circuit, gate_list: GateList) -> str:
 
 
 def _text(circuit: cirq.Circuit, gate_list: GateList) -> str:
-    return f"{circuit.to_text_diagram()}\n"
+    qubits = sorted(circuit.all_qubits())
+    starts = range(0, len(circuit), _PAGE_MOMENTS)
+    pages = (circuit[start : start + _PAGE_MOMENTS] for start in starts)
+    return "\n".join(f"{page.to_text_diagram(qubit_order=qubits)}\n" for page in pages)
 
 
 def _svg(circuit: cirq.Circuit, gate_list: GateList) -> str:
@@ -62,9 +67,12 @@ class CircuitFormat:
                 "(`qtgres simulate` finds good ones), or save as .json, which keeps symbols."
             )
         counts = blueprint.counts(layers, gate_set)
-        if counts.gates and counts.qubits * counts.gates > self.max_cells:
+        self.require_room(counts.qubits, counts.gates)
+
+    def require_room(self, qubits: int, gates: int) -> None:
+        if qubits * gates > self.max_cells:
             raise QtgresError(
-                f"{counts.gates:,} gates on {counts.qubits:,} qubits are too many to draw: their "
+                f"{gates:,} gates on {qubits:,} qubits are too many to draw: their "
                 f"product may be {self.max_cells:,}. Use --output with a .json or .qasm file."
             )
 
@@ -72,8 +80,8 @@ class CircuitFormat:
 _FORMATS = {
     ".json": CircuitFormat(_json),
     ".qasm": CircuitFormat(_qasm, holds_symbols=False),
-    ".svg": CircuitFormat(_svg, max_cells=_MAX_DIAGRAM_CELLS),
-    ".txt": CircuitFormat(_text, max_cells=_MAX_DIAGRAM_CELLS),
+    ".svg": CircuitFormat(_svg, max_cells=_MAX_SVG_CELLS),
+    ".txt": CircuitFormat(_text, max_cells=_MAX_TEXT_CELLS),
 }
 
 

@@ -93,6 +93,8 @@ def circuit(
     else:
         exported = blueprint.routed(depth, angles, processor).circuit
     if output is not None:
+        # Routing multiplies the gates that were counted above.
+        file_format.require_room(len(exported.all_qubits()), sum(map(len, exported[:-1])))
         flat = None if processor else partial(blueprint.flat, depth, angles, gate_set)
         write_output(output, file_format.render(exported, flat))
     return exported

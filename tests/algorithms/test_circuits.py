@@ -3,6 +3,7 @@ import sys
 from collections import Counter
 from xml.etree import ElementTree
 
+import attrs
 import cirq
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from qiskit.quantum_info import Statevector
 
 import qtgres
 from qtgres import Knapsack
+from qtgres.algorithms import circuit_files
 from qtgres.algorithms.registry import GATE_SETS
 from qtgres.simulation.dense import outcome_probabilities
 
@@ -153,3 +155,22 @@ def test_refusals_leave_the_file_alone(cli, tmp_path, monkeypatch, words, messag
     assert outcome.code == 2
     assert message in outcome.err
     assert {path.read_text() for path in tmp_path.iterdir()} == {"mine"}
+
+
+def test_a_long_text_diagram_comes_in_pages_that_hold_every_gate(tmp_path):
+    path = tmp_path / "long.txt"
+    circuit = qtgres.circuit("example", gateset="clifford-t", layers=2, output=path)
+    pages = path.read_text().split("\n\n")
+    assert len(pages) == -(-len(circuit) // 100) > 1
+    assert all(f"\n{qubit.x}: " in f"\n{page}" for page in pages for qubit in circuit.all_qubits())
+    hadamards = sum(op.gate == cirq.H for op in circuit.all_operations())
+    assert sum(page.count("H") for page in pages) == hadamards
+
+
+def test_a_diagram_is_refused_by_its_size_after_routing(tmp_path, monkeypatch):
+    (native,) = qtgres.estimate("example", design="compact")
+    small = attrs.evolve(circuit_files.circuit_format("-"), max_cells=native.qubits * native.gates)
+    monkeypatch.setitem(circuit_files._FORMATS, ".txt", small)
+    qtgres.circuit("example", output=tmp_path / "native.txt")
+    with pytest.raises(qtgres.QtgresError, match="too many to draw"):
+        qtgres.circuit("example", processor="weber", output=tmp_path / "routed.txt")
