@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import abc
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import attrs
 from qualtran import (
@@ -87,6 +87,10 @@ class WiredBloq(Bloq):
     def adjoint(self) -> WiredBloq:
         return Inverse(self)
 
+    def adjoint_on_classical_vals(self, **values: Any) -> Mapping[str, Any]:
+        """For a bloq that permutes basis states, though its gates do not."""
+        return NotImplemented
+
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         # Qualtran's own controlled form cannot hold an `And`, or any RIGHT register.
         if ctrl_spec != CtrlSpec():
@@ -130,6 +134,9 @@ class Inverse(WiredBloq):
     def adjoint(self) -> WiredBloq:
         return self.bloq
 
+    def on_classical_vals(self, **values: Any) -> Mapping[str, Any]:
+        return self.bloq.adjoint_on_classical_vals(**values)
+
     def __str__(self) -> str:
         return f"{self.bloq}†"
 
@@ -160,6 +167,16 @@ class WithControl(WiredBloq):
             elif not isinstance(step, Tap):
                 for row in step:
                     _add_controlled(w, row, spare)
+
+    def on_classical_vals(self, **values: Any) -> Mapping[str, Any]:
+        control = self.ports[0].name
+        acted = self.bloq.on_classical_vals(**{k: v for k, v in values.items() if k != control})
+        if acted is NotImplemented:
+            return NotImplemented
+        return {**values, **acted} if values[control] else values
+
+    def adjoint_on_classical_vals(self, **values: Any) -> Mapping[str, Any]:
+        return WithControl(self.bloq.adjoint()).on_classical_vals(**values)
 
     def __str__(self) -> str:
         return f"C[{self.bloq}]"

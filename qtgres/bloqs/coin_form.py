@@ -14,7 +14,7 @@ import attrs
 from qualtran import Side
 
 from qtgres.bloqs.base import Port, WiredBloq
-from qtgres.bloqs.fields import in_processing_order
+from qtgres.bloqs.fields import in_processing_order, in_radians, of_kind
 from qtgres.bloqs.gates import Part, Radians
 from qtgres.bloqs.phases import add_profit_phases
 from qtgres.bloqs.preparation import ProductState
@@ -93,8 +93,8 @@ class CoinPhaseSeparator(WiredBloq):
         coins: One qubit for each item, in processing order.
     """
 
-    decoder: Decoder
-    gamma: Radians
+    decoder: Decoder = attrs.field(validator=of_kind(Decoder))
+    gamma: Radians = attrs.field(converter=in_radians)
     part = Part.PHASE_SEPARATOR
 
     @property

@@ -7,7 +7,7 @@ import attrs
 from qualtran import Side
 
 from qtgres.bloqs.base import Port, WiredBloq
-from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.fields import at_least, whole_number
 from qtgres.bloqs.gates import Op, Part
 from qtgres.bloqs.wiring import Literal, Wires, Wiring, flipped
 from qtgres.knapsack.bits import trailing_zeros
@@ -25,8 +25,8 @@ class BorrowChain(WiredBloq):
         borrows [right]: One qubit for each AND.
     """
 
-    bits: int = attrs.field(validator=at_least(1))
-    constant: int = attrs.field(validator=at_least(1))
+    bits: int = attrs.field(converter=whole_number, validator=at_least(1))
+    constant: int = attrs.field(converter=whole_number, validator=at_least(1))
     part = Part.COMPARATORS
 
     @property
@@ -69,8 +69,8 @@ class LessThan(WiredBloq):
         target: One qubit.
     """
 
-    bits: int = attrs.field(validator=at_least(1))
-    constant: int
+    bits: int = attrs.field(converter=whole_number, validator=at_least(1))
+    constant: int = attrs.field(converter=whole_number)
     part = Part.COMPARATORS
 
     @property

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qualtran import Bloq, BloqBuilder, CtrlSpec, QBit, QUInt, Side, SoquetT
-from qualtran.bloqs.basic_gates import Hadamard, Ry, Rz, XGate, ZPowGate
+from qualtran.bloqs.basic_gates import Hadamard, Ry, Rz, XGate, ZGate, ZPowGate
 from qualtran.bloqs.mcmt import And
 
 from qtgres.bloqs.gates import Gate, Op
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _UNCONTROLLED: dict[Op, Callable[[Any], Bloq]] = {
     Op.X: lambda angle: XGate(),
     Op.H: lambda angle: Hadamard(),
-    Op.PHASE: lambda angle: ZPowGate(angle.exponent),
+    Op.PHASE: lambda angle: ZGate() if angle.eighths in (4, -4) else ZPowGate(angle.exponent),
     Op.RY: lambda angle: Ry(angle.radians),
     Op.RZ: lambda angle: Rz(angle.radians),
 }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import attrs
 
 from qtgres.bloqs.base import Port, WiredBloq
-from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.fields import at_least, whole_number
 from qtgres.bloqs.gates import Angle, Op, Part
 from qtgres.bloqs.wiring import Wires, Wiring
 
@@ -20,7 +20,7 @@ class QFT(WiredBloq):
         x: The number to transform.
     """
 
-    bits: int = attrs.field(validator=at_least(1))
+    bits: int = attrs.field(converter=whole_number, validator=at_least(1))
     part = Part.QFT
 
     @property
@@ -47,8 +47,8 @@ class FourierAdd(WiredBloq):
         x: The transformed number.
     """
 
-    bits: int = attrs.field(validator=at_least(1))
-    constant: int
+    bits: int = attrs.field(converter=whole_number, validator=at_least(1))
+    constant: int = attrs.field(converter=whole_number)
     part = Part.ADDERS
 
     @property
@@ -72,8 +72,8 @@ class QFTAdd(WiredBloq):
         x: The number to add to.
     """
 
-    bits: int = attrs.field(validator=at_least(1))
-    constant: int
+    bits: int = attrs.field(converter=whole_number, validator=at_least(1))
+    constant: int = attrs.field(converter=whole_number)
 
     @property
     def ports(self) -> Sequence[Port]:
@@ -88,3 +88,6 @@ class QFTAdd(WiredBloq):
     def on_classical_vals(self, **values: int) -> dict[str, int]:
         total = int(values["x"]) + int(values["control"]) * self.constant
         return {"control": values["control"], "x": total % 2**self.bits}
+
+    def adjoint_on_classical_vals(self, **values: int) -> dict[str, int]:
+        return QFTAdd(self.bits, -self.constant).on_classical_vals(**values)

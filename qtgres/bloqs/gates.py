@@ -8,6 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import sympy
 
+from qtgres.knapsack.phases import phase_angle
+
 Radians: TypeAlias = float | sympy.Expr
 
 
@@ -24,9 +26,15 @@ class Angle(NamedTuple):
 
     @classmethod
     def of(cls, radians: Radians, factor: float = 1.0) -> Angle:
-        """`factor` times `radians`. A rational multiple of `sympy.pi` is exact."""
+        """`factor` times `radians`. A rational multiple of `sympy.pi` is exact.
+
+        A float loses its whole turns first, so its `factor` must be a whole number.
+        """
         if not isinstance(radians, sympy.Expr) or radians.is_Float:
-            return cls(factor * float(radians) / math.pi)
+            value = float(radians)
+            # Dividing a large angle by π would round away the part that matters.
+            reduced = value if abs(value) <= math.tau else phase_angle(value, 1)
+            return cls(factor * reduced / math.pi)
         if radians.free_symbols:
             return cls(factor / math.pi, symbol=radians)
         return cls(factor * float(radians / sympy.pi), exact=bool((radians / sympy.pi).is_Rational))

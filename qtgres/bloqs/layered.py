@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
-import sympy
 
 from qtgres.bloqs.base import Port, WiredBloq
-from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.fields import at_least, in_radians, of_kind, whole_number
 from qtgres.bloqs.gates import Radians
 from qtgres.bloqs.preparation import Preparation
 from qtgres.bloqs.wiring import Wires, Wiring
@@ -39,7 +38,7 @@ class Layered(WiredBloq):
     the whole circuit.
     """
 
-    preparation: Preparation
+    preparation: Preparation = attrs.field(validator=of_kind(Preparation))
 
     @property
     @abc.abstractmethod
@@ -59,7 +58,7 @@ class Layered(WiredBloq):
 
 
 def _angles(values: Iterable[Radians]) -> tuple[Radians, ...]:
-    return tuple(value if isinstance(value, sympy.Expr) else float(value) for value in values)
+    return tuple(map(in_radians, values))
 
 
 @attrs.frozen(cache_hash=True)
@@ -109,7 +108,7 @@ class GroverSearch(Layered):
 
     oracle: WiredBloq
     reflection: WiredBloq
-    iterations: int = attrs.field(validator=at_least(0))
+    iterations: int = attrs.field(converter=whole_number, validator=at_least(0))
 
     @property
     def depth(self) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import attrs
 
 from qtgres.bloqs.base import Port, WiredBloq
+from qtgres.bloqs.fields import in_radians, of_kind
 from qtgres.bloqs.gates import Angle, Op, Part, Radians
 from qtgres.bloqs.phases import ZeroPhase
 from qtgres.bloqs.preparation import Preparation, ProductState
@@ -22,16 +23,17 @@ class GroverMixer(WiredBloq):
     """exp(-i·beta·|s><s|) for a prepared state |s>. About a `TreeGenerator`, it is the QTG mixer.
 
     Args:
-        all_registers: Whether to test every register for zero, as eq. 21 and 30 do. The item
-            qubits suffice, because undoing the preparation clears the others.
+        all_registers: Whether to test every qubit for zero, as eq. 21 and 30 do. By default it
+            tests only the items that the preparation can set. That is the same, up to a global
+            phase, on superpositions of the prepared state's strings, but is another matrix.
         ancillas: See `ZeroPhase`.
 
     Registers:
         Those of `preparation`.
     """
 
-    preparation: Preparation
-    beta: Radians
+    preparation: Preparation = attrs.field(validator=of_kind(Preparation))
+    beta: Radians = attrs.field(converter=in_radians)
     all_registers: bool = attrs.field(default=False, kw_only=True)
     ancillas: int | None = attrs.field(default=None, kw_only=True)
 
@@ -56,8 +58,8 @@ class HourglassMixer(WiredBloq):
         x: Those of `state`.
     """
 
-    state: ProductState
-    beta: Radians
+    state: ProductState = attrs.field(validator=of_kind(ProductState))
+    beta: Radians = attrs.field(converter=in_radians)
     part = Part.MIXER
 
     @property
@@ -83,8 +85,8 @@ class CopulaMixer(WiredBloq):
         x: Those of `state`.
     """
 
-    state: ProductState
-    beta: Radians
+    state: ProductState = attrs.field(validator=of_kind(ProductState))
+    beta: Radians = attrs.field(converter=in_radians)
     theta: float = attrs.field(default=-1, kw_only=True)
     ring: str = attrs.field(default="ring", kw_only=True)
     part = Part.MIXER

@@ -9,7 +9,7 @@ from qtgres.bloqs.base import Port, WiredBloq
 from qtgres.bloqs.coin_form import Decoder, decoded
 from qtgres.bloqs.compact import RippleSum
 from qtgres.bloqs.comparator import below
-from qtgres.bloqs.fields import at_least
+from qtgres.bloqs.fields import at_least, of_kind, whole_number
 from qtgres.bloqs.gates import Angle, Part
 from qtgres.bloqs.logic.bloq import LogicBloq
 from qtgres.bloqs.logic.comparisons import Comparisons
@@ -33,8 +33,8 @@ class ThresholdOracle(WiredBloq):
         profit: The number to test.
     """
 
-    bits: int = attrs.field(validator=at_least(1))
-    threshold: int = attrs.field(validator=at_least(0))
+    bits: int = attrs.field(converter=whole_number, validator=at_least(1))
+    threshold: int = attrs.field(converter=whole_number, validator=at_least(0))
     shallow: bool = attrs.field(default=False, kw_only=True)
     part = Part.ORACLE
 
@@ -44,6 +44,7 @@ class ThresholdOracle(WiredBloq):
 
     def wire_up(self, w: Wiring, **registers: Wires) -> None:
         profit, least = registers["profit"], self.threshold + 1
+        w.tap(Tap("total", profit))
         if least >= 2**self.bits:
             return
         if self.shallow:
@@ -57,7 +58,7 @@ class ThresholdOracle(WiredBloq):
 @attrs.frozen(cache_hash=True)
 class _AtLeast(LogicBloq):
     bits: int
-    constant: int
+    constant: int = attrs.field(converter=whole_number)
     part = Part.ORACLE
 
     @property
@@ -79,8 +80,8 @@ class CoinOracle(WiredBloq):
         coins: One qubit for each item, in processing order.
     """
 
-    decoder: Decoder
-    threshold: int = attrs.field(validator=at_least(0))
+    decoder: Decoder = attrs.field(validator=of_kind(Decoder))
+    threshold: int = attrs.field(converter=whole_number, validator=at_least(0))
 
     @property
     def ports(self) -> Sequence[Port]:

@@ -7,7 +7,7 @@ import attrs
 import sympy
 
 from qtgres.bloqs.base import Port, WiredBloq
-from qtgres.bloqs.fields import at_least, in_processing_order
+from qtgres.bloqs.fields import at_least, in_processing_order, in_radians, whole_number
 from qtgres.bloqs.gates import Angle, Op, Part, Radians
 from qtgres.bloqs.wiring import Literal, Wires, Wiring, wire_of
 from qtgres.knapsack.ordered import OrderedKnapsack
@@ -37,8 +37,8 @@ class ZeroPhase(WiredBloq):
         x: The qubits to test.
     """
 
-    bits: int = attrs.field(validator=at_least(1))
-    beta: Radians
+    bits: int = attrs.field(converter=whole_number, validator=at_least(1))
+    beta: Radians = attrs.field(converter=in_radians)
     ancillas: int | None = None
     part = Part.REFLECTION
 
@@ -94,7 +94,7 @@ class PhaseSeparator(WiredBloq):
     """
 
     problem: OrderedKnapsack = attrs.field(converter=in_processing_order)
-    gamma: Radians
+    gamma: Radians = attrs.field(converter=in_radians)
     part = Part.PHASE_SEPARATOR
 
     @property

@@ -46,10 +46,9 @@ class SelectAdd(WiredBloq):
         either = (self.if_set | self.if_clear) % 2**self.bits
         if either:
             lowest = trailing_zeros(either)
-            x = registers["x"][::-1][lowest:]
-            _Ripple(w, registers["control"][0], self.if_set >> lowest, self.if_clear >> lowest).add(
-                x
-            )
+            (control,) = registers["control"]
+            ripple = _Ripple(w, control, self.if_set >> lowest, self.if_clear >> lowest)
+            ripple.add(registers["x"][::-1][lowest:])
 
     def on_classical_vals(self, **values: int) -> dict[str, int]:
         total = int(values["x"]) + (self.if_set if values["control"] else self.if_clear)

@@ -7,7 +7,7 @@ import attrs
 
 from qtgres.bloqs.base import Port, WiredBloq
 from qtgres.bloqs.comparator import below
-from qtgres.bloqs.fields import at_least, in_processing_order
+from qtgres.bloqs.fields import at_least, in_processing_order, whole_number
 from qtgres.bloqs.fourier import QFT, FourierAdd, QFTAdd
 from qtgres.bloqs.gates import Angle, Part
 from qtgres.bloqs.preparation import Preparation
@@ -34,8 +34,8 @@ class TreeLayer(WiredBloq):
         register: As wide as the capacity.
     """
 
-    weight: int = attrs.field(validator=at_least(1))
-    capacity: int
+    weight: int = attrs.field(converter=whole_number, validator=at_least(1))
+    capacity: int = attrs.field(converter=whole_number)
     probability: float
     counts_down: bool = attrs.field(default=False, kw_only=True)
     update: bool = attrs.field(default=True, kw_only=True)

@@ -7,6 +7,7 @@ import sympy
 from qualtran import BloqBuilder, CtrlSpec, QUInt
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
+from qualtran.simulation.classical_sim import do_phased_classical_simulation
 
 import qtgres
 from qtgres import Knapsack, QtgresError
@@ -97,6 +98,28 @@ def test_qualtran_contracts_the_matrix_of_the_gate_list(bloq):
     np.testing.assert_allclose(found, expected.reshape(found.shape), atol=1e-9)
 
 
+def test_the_adder_stays_classical_when_undone_or_controlled():
+    adder = b.QFTAdd(3, 3)
+    assert adder.adjoint().call_classically(control=1, x=1) == (1, 6)
+    for ctrl, added, subtracted in ((0, 1, 1), (1, 4, 6)):
+        values = {"ctrl": ctrl, "control": 1, "x": 1}
+        assert adder.controlled().call_classically(**values)[2] == added
+        assert adder.controlled().adjoint().call_classically(**values)[2] == subtracted
+
+
+@pytest.mark.parametrize("shallow", [False, True])
+def test_qualtran_finds_the_oracles_sign(shallow):
+    oracle = b.ThresholdOracle(3, 4, shallow=shallow)
+    signs = [do_phased_classical_simulation(oracle, {"profit": p})[1] for p in range(8)]
+    assert signs == [1] * 5 + [-1] * 3
+
+
+def test_numpy_integers_do_not_overflow():
+    less = b.LessThan(np.int64(64), np.int64(3)).decompose_bloq()
+    assert [less.call_classically(x=x, target=0)[1] for x in (2, 3)] == [1, 0]
+    assert b.TreeLayer(np.int64(2), np.int64(5), 0.3).signature.n_qubits() == 4
+
+
 def test_controlled_form_acts_only_where_its_control_is_set():
     mixer = b.GroverMixer(TREE, 0.4)
     assert run(mixer.controlled(), ctrl=0, x=5) == pytest.approx({(0, 5, 0): 1})
@@ -127,6 +150,14 @@ def test_goes_into_a_users_builder():
     "build",
     [
         lambda: b.QFT(0),
+        lambda: b.QFT(2.5),
+        lambda: b.QFT(sympy.Symbol("n")),
+        lambda: b.LessThan(3, 2.5),
+        lambda: b.ZeroPhase(3, float("nan")),
+        lambda: b.PhaseSeparator(PROBLEM, "0.1"),
+        lambda: b.GroverMixer(b.QFT(3), 0.1),
+        lambda: b.HourglassMixer(TREE, 0.1),
+        lambda: b.CoinOracle(PROBLEM, 3),
         lambda: b.TreeLayer(5, 4, 0.5),
         lambda: b.TreeGenerator("example"),
         lambda: b.TreeGenerator(PROBLEM, -1),
