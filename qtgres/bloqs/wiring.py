@@ -42,8 +42,8 @@ class Tap(NamedTuple):
     the register here can.
 
     Attributes:
-        quantity: `weight` or `profit`, which the register holds and a test may add to; or
-            `items`, where the wires are those of the items that can be taken, to be read.
+        quantity: `weight` or `profit`, which the register holds and a test may add to. Two more
+            are only read: `items`, on the items that can be taken, and `total`, on their profit.
         unit: How much of the quantity one count of the register stands for. It is negative
             where the register falls as the quantity grows, and changes sign in an adjoint.
         groups: Items that are decided together, with a comparator for each subset of them.

@@ -5,7 +5,7 @@ basis state, and a QFT adder keeps it a product state, so a path costs one step 
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -25,6 +25,14 @@ _BOTH: dict[tuple[bool, ...], Callable[[Bits, Bits], Bits]] = {
 }
 
 
+def as_numbers(register: Bits) -> NDArray[np.object_]:
+    """The number on each path, from a row for each bit, the most significant first."""
+    values = np.zeros(register.shape[1], dtype=object)
+    for bits in register:
+        values = 2 * values + bits.astype(object)
+    return values
+
+
 class Paths:
     """The wires, amplitude and faults of each path.
 
@@ -34,7 +42,7 @@ class Paths:
 
     Attributes:
         log_magnitude: Of each path's amplitude, whose phase is π times `half_turns`.
-        readings: The wires' bits at each tap that only reads.
+        readings: The wires' bits at each tap that only reads, by its quantity.
         dirty: Where an AND's qubit was not zero before it was computed or after it was erased.
         stray: How far a qubit has been from a basis state on leaving Fourier space, in half turns.
     """
@@ -49,7 +57,7 @@ class Paths:
         self.bits = list(np.zeros((width, count), dtype=bool))
         self.log_magnitude, self.half_turns, self.stray = np.zeros((3, count))
         self.dirty = np.zeros(count, dtype=bool)
-        self.readings: list[Bits] = []
+        self.readings = defaultdict[str, list[Bits]](list)
         self._outcome, self._extra = outcome, extra
         self._always = np.ones(count, dtype=bool)
         self._rotations = Counter[int]()
@@ -124,16 +132,15 @@ class Paths:
 
     def _tap(self, tap: Tap) -> None:
         if tap.quantity not in self._extra:
-            self.readings.append(np.array([self.bits[wire] for wire in tap.wires]))
+            self.readings[tap.quantity].append(self._held(tap.wires))
         else:
             self.write(tap.wires, self.read(tap.wires) + self._extra[tap.quantity] // tap.unit)
 
+    def _held(self, wires: Wires) -> Bits:
+        return np.array([self.bits[wire] for wire in wires]).reshape(len(wires), len(self.dirty))
+
     def read(self, wires: Wires) -> NDArray[np.object_]:
-        """The number that a register holds on each path."""
-        values = np.zeros(len(self.dirty), dtype=object)
-        for wire in wires:
-            values = 2 * values + self.bits[wire].astype(object)
-        return values
+        return as_numbers(self._held(wires))
 
     def write(self, wires: Wires, values: NDArray[np.object_]) -> None:
         """Modulo the register's size."""

@@ -8,7 +8,7 @@ import pytest
 import qtgres
 from qtgres import Knapsack, QtgresWarning
 from qtgres.algorithms.registry import GATE_SETS
-from qtgres.bloqs import compact, comparator, phases, shallow
+from qtgres.bloqs import compact, comparator, oracles, phases, shallow
 from qtgres.bloqs.comparator import BorrowChain
 from qtgres.bloqs.fourier import QFT
 from qtgres.bloqs.gates import Angle
@@ -87,6 +87,11 @@ def test_search_follows_the_sine_law(threshold):
     problem = Knapsack([6, 5, 5, 3], [2, 2, 3, 2], 7)
     options = {"algorithm": "search", "threshold": threshold, "backend": "sparse"}
     assert not failures(qtgres.validate(problem, layers="1,3", **options))
+
+
+def test_large_angles_keep_their_precision():
+    options = {"algorithm": "qtg,copula,hourglass", "design": "paper", "backend": "sparse"}
+    assert not failures(qtgres.validate("example", gamma=1e15, beta=-1e12, **options))
 
 
 def test_copula_settings_reach_the_circuit():
@@ -208,6 +213,14 @@ class TestOneWideComparatorOffByOne:
         monkeypatch.setattr(oracle, "wire_up", wire_up)
         words = ("--algorithm", "search", "--design", design, "--backend", "paths")
         assert "amplitudes" in caught(cli, WIDE, *words)
+
+
+@pytest.mark.parametrize(("design", "adder"), [("compact", "RippleSum"), ("shallow", "TreeSum")])
+def test_every_path_checks_the_profit_sum(cli, monkeypatch, design, adder):
+    right = getattr(oracles, adder)
+    monkeypatch.setattr(oracles, adder, lambda terms, bits: right((*terms[:-1], 0), bits))
+    words = ("--algorithm", "search", "--design", design, "--backend", "paths")
+    assert "profit sum" in caught(cli, WIDE, *words)
 
 
 def test_the_wide_instance_passes_unsabotaged():

@@ -18,7 +18,7 @@ from qtgres.compilation.flattening import Flattener
 from qtgres.knapsack.phases import phase_angle
 from qtgres.knapsack.probabilities import coin_probabilities
 from qtgres.progress import progress
-from qtgres.simulation.paths import Bits, Paths
+from qtgres.simulation.paths import Bits, Paths, as_numbers
 
 _GATE_STEPS = 3 * 10**10  # Gates times paths: about half a minute.
 _WIRE_BYTES = 2**28
@@ -65,16 +65,17 @@ def check_paths(trial: Trial) -> Findings:
         items_right &= np.array_equal(paths.bits[: len(problem)], probes.coins & rotated)
         ancillas_clean &= np.array_equal(paths.bits[:registers], prepared)
         ancillas_clean &= not any(bits.any() for bits in paths.bits[registers:])
-    items_right &= all(
-        (read == packing.taken[possible]).all() for read in paths.readings if read.size
-    )
-    magnitude, phase = _amplitudes(trial, probes, rotated, packing.profit + extra_profit)
+    items_right &= all((read == packing.taken[possible]).all() for read in paths.readings["items"])
+    profit = packing.profit + extra_profit
+    magnitude, phase = _amplitudes(trial, probes, rotated, profit)
     phase_error = np.abs(np.exp(1j * (math.pi * paths.half_turns - phase)) - 1)
     # Each term of a sum of logarithms adds its rounding error.
     size_error = np.abs(paths.log_magnitude - magnitude) / np.maximum(np.abs(magnitude), 1)
     error = float(max(phase_error.max(), size_error.max(), paths.stray.max()))
     checks = {"items": items_right, "amplitudes": error <= TOLERANCE}
-    if taps.keys() - {"items"}:
+    if totals := paths.readings["total"]:
+        checks["profit sum"] = all((as_numbers(read) == profit).all() for read in totals)
+    if taps.keys() & {"weight", "profit"}:
         checks["comparator edges" if probes.complete else "sampled edges"] = all(checks.values())
     checks["ancillas"] = ancillas_clean and not paths.dirty.any()
     return Findings(checks, error, count)
