@@ -36,17 +36,13 @@ def paper_qaoa(problem: OrderedKnapsack, tuning: Tuning, gammas: Schedule, betas
 def compact_qaoa(
     problem: OrderedKnapsack, tuning: Tuning, gammas: Schedule, betas: Schedule
 ) -> QAOA:
-    decoder = CompactDecoder(problem)
-    mixer = _coin_mixer(decoder, tuning, _BETA)
-    return QAOA(mixer.preparation, CoinPhaseSeparator(decoder, _GAMMA), mixer, gammas, betas)
+    return _coin_qaoa(CompactDecoder(problem), tuning, gammas, betas)
 
 
 def shallow_qaoa(
     problem: OrderedKnapsack, tuning: Tuning, gammas: Schedule, betas: Schedule
 ) -> QAOA:
-    decoder = ShallowDecoder(problem)
-    mixer = _coin_mixer(decoder, tuning, _BETA)
-    return QAOA(mixer.preparation, CoinPhaseSeparator(decoder, _GAMMA), mixer, gammas, betas)
+    return _coin_qaoa(ShallowDecoder(problem), tuning, gammas, betas)
 
 
 def copula_qaoa(
@@ -82,6 +78,11 @@ def shallow_search(
     problem: OrderedKnapsack, tuning: Tuning, gammas: Schedule, betas: Schedule
 ) -> GroverSearch:
     return _coin_search(ShallowDecoder(problem), tuning, len(gammas))
+
+
+def _coin_qaoa(decoder: Decoder, tuning: Tuning, gammas: Schedule, betas: Schedule) -> QAOA:
+    mixer = _coin_mixer(decoder, tuning, _BETA)
+    return QAOA(mixer.preparation, CoinPhaseSeparator(decoder, _GAMMA), mixer, gammas, betas)
 
 
 def _coin_search(decoder: Decoder, tuning: Tuning, iterations: int) -> GroverSearch:
