@@ -10,12 +10,11 @@ examples:
 
 import argparse
 import sys
+from pathlib import Path
 
 from qtgres.cli.options import add_instances, add_options, given_options
-from qtgres.cli.output import add_output, emit
-from qtgres.cli.table import require_spared
+from qtgres.cli.output import add_output, emit, require_safe_output
 from qtgres.errors import QtgresError
-from qtgres.files import require_writable
 from qtgres.studies.changes import Rule
 from qtgres.studies.check import check, run_check
 
@@ -40,9 +39,11 @@ def run(arguments: argparse.Namespace) -> int:
     instances, updating = getattr(arguments, "instances", []), options.pop("update", False)
     if instances and not updating:
         raise QtgresError("a baseline names its own instances. To add some, give --update too.")
-    if "output" in arguments:
-        require_writable(arguments.output)
-    require_spared([arguments.baseline], "the baseline", arguments)
+    require_safe_output(instances, arguments)
+    # The baseline may not exist yet.
+    output = getattr(arguments, "output", None)
+    if output and Path(output).resolve() == Path(arguments.baseline).resolve():
+        raise QtgresError("--output would overwrite the baseline. Name another file.")
     rule = Rule.parse(options.pop("tolerance", 0), options.pop("fail_on", "increase"))
     report = run_check(arguments.baseline, instances or updating, rule, options)
 

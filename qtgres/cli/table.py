@@ -7,12 +7,9 @@ examples:
 """
 
 import argparse
-from collections.abc import Iterable
-from pathlib import Path
 
 from qtgres.cli.options import add_options, given_options
-from qtgres.cli.output import add_output, emit
-from qtgres.errors import QtgresError
+from qtgres.cli.output import add_output, emit, require_safe_output
 from qtgres.reports.table import table
 
 WHERE_HELP = ("F=V,...", "keep only the records with these values: layers=1,design=paper,shallow")
@@ -25,13 +22,6 @@ def add_results(parser: argparse.ArgumentParser, count: str) -> None:
         metavar="RESULTS",
         help="a CSV or JSON file, or - for standard input",
     )
-
-
-def require_spared(inputs: Iterable[str], what: str, arguments: argparse.Namespace) -> None:
-    """Refuse an `--output` that is one of the files being read."""
-    output = getattr(arguments, "output", "-")
-    if output != "-" and Path(output).resolve() in (Path(name).resolve() for name in inputs):
-        raise QtgresError(f"--output would overwrite {what}. Name another file.")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +40,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    require_spared(arguments.results, "the results", arguments)
+    require_safe_output(arguments.results, arguments)
     emit(table(arguments.results, **given_options(table, arguments)), arguments)
     return 0

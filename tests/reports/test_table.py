@@ -170,5 +170,5 @@ def test_conditions_name_generator_specs():
 def test_a_table_never_replaces_its_results(cli, tmp_path):
     (path := tmp_path / "results.csv").write_text(saved := render(RESULTS, "csv"))
     outcome = cli("table", path, "--output", path)
-    assert outcome.code == 2 and "would overwrite" in outcome.err
+    assert outcome.code == 2 and "would replace the input" in outcome.err
     assert path.read_text() == saved
