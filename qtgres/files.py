@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 from qtgres.errors import QtgresError
@@ -19,6 +20,16 @@ def require_writable(path: PathLike) -> None:
         raise QtgresError(f"cannot write {path}: it is a folder. Name a file.")
     if not os.path.isdir(os.path.dirname(os.path.realpath(path))):
         raise QtgresError(f"cannot write {path}: its folder does not exist. Create it first.")
+
+
+def require_safe_output(inputs: Iterable[PathLike], output: PathLike) -> None:
+    """Refuse an output that cannot be written, or that would replace a file being read."""
+    if output == "-":
+        return
+    require_writable(output)
+    files = filter(os.path.isfile, inputs)
+    if os.path.isfile(output) and any(os.path.samefile(file, output) for file in files):
+        raise QtgresError(f"--output would replace the input {output}. Name another file.")
 
 
 def make_folder(folder: Path) -> None:

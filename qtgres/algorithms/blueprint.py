@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 import attrs
 
 from qtgres.algorithms.options import Angles
-from qtgres.algorithms.registry import Algorithm, resolve
+from qtgres.algorithms.registry import COUNTING_BYTES_PER_BIT, Algorithm, resolve
 from qtgres.algorithms.tuning import Tuning
+from qtgres.knapsack.bits import trailing_zeros
 from qtgres.knapsack.ordered import OrderedKnapsack
+from qtgres.knapsack.roles import Roles
 from qtgres.limits import require_memory
 
 if TYPE_CHECKING:
@@ -45,7 +47,28 @@ class Blueprint:
         return build(self.problem, self.tuning, gammas, betas)
 
     @cached_property
+    def _arithmetic_bits(self) -> int:
+        """The digits of the weights that are compared. Each costs a gate or more in every layer."""
+        roles = Roles.of(self.problem)
+        weights = (self.problem.weights[item] // roles.unit for item in roles.contested)
+        bits = sum(weight.bit_length() - trailing_zeros(weight) for weight in weights)
+        return bits * self.algorithm.on_tree
+
+    def require_countable(self) -> None:
+        require_memory(
+            self._arithmetic_bits * COUNTING_BYTES_PER_BIT.get(self.design, 100),
+            f"counting the {self.design} design",
+            "Use another --design, fewer items or narrower weights.",
+        )
+
+    def require_exportable(self, layers: int) -> None:
+        """Refuse, without building it, a circuit that is surely too large to hold."""
+        least = layers * self._arithmetic_bits
+        _require_room_for(least, f"at least {least:,}")
+
+    @cached_property
     def census(self) -> Census:
+        self.require_countable()
         from qtgres.costs.counting import Census
 
         return Census(self.bloq(1))
@@ -60,11 +83,7 @@ class Blueprint:
         from qtgres.compilation.flat_circuit import FlatCircuit
 
         gates = self.counts(layers, gate_set).gates
-        require_memory(
-            gates * _BYTES_PER_EXPORTED_GATE,
-            f"a circuit of {gates:,} gates",
-            "Use fewer layers or items; `estimate` counts it without holding it.",
-        )
+        _require_room_for(gates, f"{gates:,}")
         return FlatCircuit.of(self.bloq(layers, angles), gate_set)
 
     def circuit(self, layers: int, angles: Angles | None, gate_set: str = "native") -> cirq.Circuit:
@@ -76,7 +95,16 @@ class Blueprint:
         from qtgres.compilation.devices.processors import require_fits
         from qtgres.compilation.devices.routing import require_routable, route
 
+        require_fits(len(self.problem), processor, at_least=True)
         counts = self.counts(layers)
         require_fits(counts.qubits, processor)
         require_routable(counts.gates)
         return route(self.circuit(layers, angles, "cz"), processor)
+
+
+def _require_room_for(gates: int, stated: str) -> None:
+    require_memory(
+        gates * _BYTES_PER_EXPORTED_GATE,
+        f"a circuit of {stated} gates",
+        "Use fewer layers or items; `estimate` counts it without holding it.",
+    )

@@ -1,5 +1,6 @@
 """`bloq` and `circuit`: an algorithm as a Qualtran bloq, a Cirq circuit or a file."""
 
+import os
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar, Unpack
@@ -17,7 +18,7 @@ from qtgres.algorithms.options import (
 )
 from qtgres.algorithms.registry import select_designs, select_gate_sets
 from qtgres.errors import QtgresError
-from qtgres.files import PathLike, require_writable, write_output
+from qtgres.files import PathLike, require_safe_output, write_output
 from qtgres.knapsack.sources import Instance, load
 
 if TYPE_CHECKING:
@@ -84,8 +85,9 @@ def circuit(
         instance, algorithm, design, layers, gamma, beta, options
     )
     gate_set = _single(select_gate_sets(gateset, processor), "gateset")
+    blueprint.require_exportable(depth)
     if output is not None:
-        require_writable(output)
+        require_safe_output([instance] if isinstance(instance, str | os.PathLike) else [], output)
         file_format = circuit_format(output)
         file_format.require_possible(blueprint, depth, angles, gate_set)
     if processor is None:

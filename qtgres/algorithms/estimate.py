@@ -14,6 +14,7 @@ from qtgres.algorithms.options import (
     Layers,
     Names,
     command,
+    flag,
     parse_layers,
     parse_switch,
 )
@@ -26,11 +27,13 @@ from qtgres.algorithms.registry import (
 )
 from qtgres.compilation.devices.processors import find_processor
 from qtgres.costs.published import TOFFOLI_GATES
-from qtgres.errors import QtgresError
+from qtgres.errors import QtgresError, warn
 from qtgres.knapsack.problem import Knapsack
 from qtgres.knapsack.sources import Instances
 from qtgres.progress import progress
 from qtgres.records import Results, Value
+
+_MACHINE_OPTIONS = ("physical_error", "cycle_time", "reaction_time", "model", "max_qubits")
 
 
 @command
@@ -77,6 +80,9 @@ def estimate(
     designs = _applicable(
         select_designs(algorithm, design, formulas=True, all_by_default=True), request
     )
+    unused = [flag(name) for name in _MACHINE_OPTIONS if options.get(name) is not None]
+    if unused and not physical:
+        warn(f"{', '.join(unused)} will have no effect without --physical.")
     problems = read_instances(instances, options)
     return Results(
         record_of(problem, fields)
@@ -116,10 +122,13 @@ def _records(
 ) -> Iterator[dict[str, Value]]:
     for algorithm, named in itertools.groupby(designs, key=lambda pair: pair[0]):
         tuning = algorithm.tuning(problem.ordered, options)
-        blueprints = (Blueprint(problem.ordered, algorithm, name, tuning) for _, name in named)
+        blueprints = [Blueprint(problem.ordered, algorithm, name, tuning) for _, name in named]
         if request.processor is not None:
             rows = routed_rows(blueprints, request.depths, request.processor)
         else:
+            for blueprint in blueprints:
+                if blueprint.design != FORMULA_DESIGN:
+                    blueprint.require_countable()
             rows = [row for blueprint in blueprints for row in cost_rows(blueprint, request)]
         for row in with_machines(rows, request) if request.physical else rows:
             yield {"algorithm": algorithm.name, **row.fields, **algorithm.setting_fields(tuning)}

@@ -113,6 +113,9 @@ ALGORITHMS = {
 
 DESIGNS = tuple(dict.fromkeys(d for algorithm in ALGORITHMS.values() for d in algorithm.designs))
 
+COUNTING_BYTES_PER_BIT = {"shallow": 800}
+"""For each digit of a weight, where a design needs far more memory than the others."""
+
 CLIFFORD_T = "clifford-t"
 GATE_SETS = ("native", "two-qubit", "cz", CLIFFORD_T)
 """The keys of `compilation.gate_sets.RULES`, for commands that must not import it."""
@@ -156,7 +159,7 @@ def select_designs(
         offers = "; ".join(
             f"{algorithm.name} has the designs {', '.join(own)}"
             if own
-            else f"{algorithm.name} has no circuit, and only `simulate` runs it"
+            else f"{algorithm.name} has no circuit, and only `simulate` runs it, with --backend fast"
             for algorithm, own in offered.items()
         )
         no_circuit = not formulas and FORMULA_DESIGN in (wanted or ())

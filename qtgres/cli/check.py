@@ -13,8 +13,9 @@ import sys
 from pathlib import Path
 
 from qtgres.cli.options import add_instances, add_options, given_options
-from qtgres.cli.output import add_output, emit, require_safe_output
+from qtgres.cli.output import add_output, destination, emit
 from qtgres.errors import QtgresError
+from qtgres.files import require_safe_output
 from qtgres.studies.changes import Rule
 from qtgres.studies.check import check, run_check
 
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     instances, updating = getattr(arguments, "instances", []), options.pop("update", False)
     if instances and not updating:
         raise QtgresError("a baseline names its own instances. To add some, give --update too.")
-    require_safe_output(instances, arguments)
+    require_safe_output(instances, destination(arguments))
     # The baseline may not exist yet.
     output = getattr(arguments, "output", None)
     if output and Path(output).resolve() == Path(arguments.baseline).resolve():

@@ -10,7 +10,6 @@ import argparse
 
 from qtgres.algorithms.circuits import circuit
 from qtgres.cli.options import add_instances, add_options, given_options
-from qtgres.cli.output import require_safe_output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +33,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    require_safe_output(arguments.instances, arguments)
     circuit(*arguments.instances, **given_options(circuit, arguments))
     return 0

@@ -1,15 +1,13 @@
 """Where a command's records go, and in which format."""
 
 import argparse
-import os
 import signal
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from threading import current_thread, main_thread
 
 from qtgres.cli.options import given_options
-from qtgres.errors import QtgresError
-from qtgres.files import require_writable
+from qtgres.files import require_safe_output
 from qtgres.records import Results
 from qtgres.reports.formats import FORMATS, save
 
@@ -21,25 +19,18 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", "-o", metavar="FILE", help="write here, not to standard output")
 
 
+def destination(arguments: argparse.Namespace) -> str:
+    return getattr(arguments, "output", "-")
+
+
 def emit(results: Results, arguments: argparse.Namespace) -> None:
     """Print or save the results, as `--format` and `--output` say."""
-    save(results, getattr(arguments, "output", "-"), format=getattr(arguments, "format", None))
-
-
-def require_safe_output(inputs: Iterable[str], arguments: argparse.Namespace) -> None:
-    """Refuse an `--output` that cannot be written, or that would replace a file being read."""
-    output = getattr(arguments, "output", "-")
-    if output == "-":
-        return
-    require_writable(output)
-    files = filter(os.path.isfile, inputs)
-    if os.path.isfile(output) and any(os.path.samefile(file, output) for file in files):
-        raise QtgresError(f"--output would replace the input {output}. Name another file.")
+    save(results, destination(arguments), format=getattr(arguments, "format", None))
 
 
 def report(function: Callable[..., Results], arguments: argparse.Namespace) -> Results:
     """Call a command's function on the instances, and emit what it returns."""
-    require_safe_output(arguments.instances, arguments)
+    require_safe_output(arguments.instances, destination(arguments))
     with _killed_by_ctrl_c() if getattr(arguments, "backend", None) == "qsim" else nullcontext():
         results = function(arguments.instances, **given_options(function, arguments))
     emit(results, arguments)

@@ -9,7 +9,8 @@ examples:
 import argparse
 
 from qtgres.cli.options import add_options, given_options
-from qtgres.cli.output import add_output, emit, require_safe_output
+from qtgres.cli.output import add_output, destination, emit
+from qtgres.files import require_safe_output
 from qtgres.reports.table import table
 
 WHERE_HELP = ("F=V,...", "keep only the records with these values: layers=1,design=paper,shallow")
@@ -40,6 +41,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    require_safe_output(arguments.results, arguments)
+    require_safe_output(arguments.results, destination(arguments))
     emit(table(arguments.results, **given_options(table, arguments)), arguments)
     return 0

@@ -174,3 +174,25 @@ def test_a_diagram_is_refused_by_its_size_after_routing(tmp_path, monkeypatch):
     qtgres.circuit("example", output=tmp_path / "native.txt")
     with pytest.raises(qtgres.QtgresError, match="too many to draw"):
         qtgres.circuit("example", processor="weber", output=tmp_path / "routed.txt")
+
+
+def test_the_instance_is_not_overwritten(tmp_path):
+    qtgres.generate("jooken:n=5,seed=1", output=(path := tmp_path / "instance.json"))
+    with pytest.raises(qtgres.QtgresError, match="would replace the input"):
+        qtgres.circuit(path, output=path)
+    assert len(qtgres.load(path)) == 5
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("circuit -o wide.json", "a circuit of at least"),
+        ("estimate", "counting the shallow design"),
+        ("estimate --processor weber", "at least 300 qubits"),
+    ],
+)
+def test_what_is_far_too_large_is_refused_before_it_is_built(cli, monkeypatch, words, message):
+    monkeypatch.setattr("qtgres.limits.available_memory", lambda: 5_000_000)
+    monkeypatch.setattr("qtgres.algorithms.blueprint.Blueprint.bloq", None)
+    outcome = cli(*words.split(), "jooken:n=300,c=1e40,seed=1")
+    assert (outcome.code, message in outcome.err) == (2, True)

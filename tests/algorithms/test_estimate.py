@@ -164,3 +164,8 @@ def test_bad_options(cli, words, message):
     outcome = cli("estimate", "example", *words.split())
     assert (outcome.code, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_machine_options_without_a_machine_get_a_warning():
+    with pytest.warns(qtgres.QtgresWarning, match="--max-qubits will have no effect"):
+        qtgres.estimate("example", design="published", max_qubits=1000)

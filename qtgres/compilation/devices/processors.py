@@ -64,15 +64,15 @@ def find_processor(name: object) -> Processor:
     return PROCESSORS[name]
 
 
-def require_fits(qubits: int, processor: str) -> None:
-    """Refuse an unknown processor, or one with too few qubits."""
+def require_fits(qubits: int, processor: str, *, at_least: bool = False) -> None:
+    """Refuse an unknown processor, or one with too few qubits for so many or `at_least` so many."""
     size = find_processor(processor).qubits
     if qubits > size:
         larger = [p for p in PROCESSORS.values() if p.qubits >= qubits]
         remedy = "".join(f"--processor {p.name} ({p.qubits} qubits), " for p in larger)
         raise QtgresError(
-            f"the circuit has {qubits:,} qubits, and at most {size} fit on {processor}. "
-            f"Use {remedy}fewer items or a narrower design."
+            f"the circuit has {'at least ' * at_least}{qubits:,} qubits, and at most {size} fit on "
+            f"{processor}. Use {remedy}fewer items or a narrower design."
         )
 
 
