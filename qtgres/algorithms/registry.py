@@ -159,7 +159,7 @@ def select_designs(
         offers = "; ".join(
             f"{algorithm.name} has the designs {', '.join(own)}"
             if own
-            else f"{algorithm.name} has no circuit, and only `simulate` runs it, with --backend fast"
+            else f"{algorithm.name} has no circuit, and only `simulate` runs it, without gates"
             for algorithm, own in offered.items()
         )
         no_circuit = not formulas and FORMULA_DESIGN in (wanted or ())
