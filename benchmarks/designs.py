@@ -1,6 +1,6 @@
 """The designs against the published model, and the validations that are too slow for the tests.
 
-`python -m benchmarks.designs --cirq` adds the 24-qubit run on Cirq, which takes minutes.
+`python -m benchmarks.designs --cirq` adds the 24-qubit run on Cirq, which takes a minute.
 """
 
 import statistics

@@ -33,7 +33,7 @@ from qtgres.knapsack.sources import Instances
 from qtgres.progress import progress
 from qtgres.records import Results, Value
 
-_MACHINE_OPTIONS = ("physical_error", "cycle_time", "reaction_time", "model", "max_qubits")
+MACHINE_OPTIONS = ("physical_error", "cycle_time", "reaction_time", "model", "max_qubits")
 
 
 @command
@@ -80,7 +80,7 @@ def estimate(
     designs = _applicable(
         select_designs(algorithm, design, formulas=True, all_by_default=True), request
     )
-    unused = [flag(name) for name in _MACHINE_OPTIONS if options.get(name) is not None]
+    unused = [flag(name) for name in MACHINE_OPTIONS if options.get(name) is not None]
     if unused and not physical:
         warn(f"{', '.join(unused)} will have no effect without --physical.")
     problems = read_instances(instances, options)

@@ -10,9 +10,7 @@ from qtgres.records import Results, Value
 from qtgres.reports.exact import exact_text
 from qtgres.reports.fields import BOOKKEEPING_FIELDS, INSTANCE_FIELDS, SETTING_FIELDS
 
-_CONTEXT_FIELDS = frozenset(
-    {*INSTANCE_FIELDS, *SETTING_FIELDS, *BOOKKEEPING_FIELDS, "target_profit"}
-)
+_CONTEXT_FIELDS = frozenset({*INSTANCE_FIELDS, *SETTING_FIELDS, *BOOKKEEPING_FIELDS})
 _FEW_COLUMNS = 5
 # Results that a caption may take as well, and text that it may not.
 _BACKGROUND_FIELDS = (

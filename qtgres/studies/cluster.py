@@ -17,7 +17,7 @@ def run_on_cluster(cases: Mapping[str, Case], address: str) -> Generator[tuple[s
         import distributed
     except ImportError:
         raise QtgresError(
-            "--scheduler needs Dask. Install it with `pip install 'qtgres[dask]'`."
+            "--scheduler needs Dask. Install it with `pip install 'dask[distributed]'`."
         ) from None
 
     with _quiet():

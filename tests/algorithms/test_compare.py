@@ -187,3 +187,9 @@ def test_a_few_runs_that_all_succeed_do_not_pass_for_certainty():
     search = row(qtgres.compare(PROBLEM, layers=0, runs=3), "search")
     assert (search.p_success, search.exact) == (1, False)
     assert "from 0.44 to 1" in search.note
+
+
+def test_machine_options_reach_the_seconds_without_a_warning(cli):
+    outcome = cli("compare", "example", "--physical", "--cycle-time", "2us", "--runs", 0)
+    assert (outcome.code, outcome.err) == (0, "")
+    assert "cycle_time: 2e-06" in outcome.out

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from qtgres.algorithms.comparison.targets import Goal
-from qtgres.algorithms.estimate import estimate
+from qtgres.algorithms.estimate import MACHINE_OPTIONS, estimate
 from qtgres.algorithms.options import HardwareOptions
 from qtgres.algorithms.registry import CLIFFORD_T
 from qtgres.errors import QtgresError, warn
@@ -67,13 +67,10 @@ class Contest:
     def counts(
         self, algorithm: str, design: str, depths: Sequence[int], **request: Any
     ) -> dict[int, Record]:
+        unused = () if request.get("physical") else MACHINE_OPTIONS
+        request |= {name: value for name, value in self.options.items() if name not in unused}
         records = estimate(
-            self.problem,
-            algorithm=algorithm,
-            design=design,
-            layers=depths,
-            **request,
-            **self.options,
+            self.problem, algorithm=algorithm, design=design, layers=depths, **request
         )
         return {record.layers: record for record in records}
 
