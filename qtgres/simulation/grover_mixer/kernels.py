@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from qtgres.simulation.model import Floats
 from qtgres.simulation.phase_tables import fill_subset_phases
 
-_kernel = numba.njit(cache=True, nogil=True, fastmath={"contract"})
+# No fused arithmetic: its rounding depends on the order in which kernels were compiled and
+# cached, and a deep optimisation magnifies that into other angles.
+_kernel = numba.njit(cache=True, nogil=True, fastmath=False)
 
 
 @_kernel
