@@ -72,7 +72,8 @@ class Separator:
 _kernel = numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 
 
-@_kernel
+# Fast arithmetic here would reach into `fill_subset_phases`, if this compiled it first.
+@numba.njit(cache=True, nogil=True, fastmath=False)
 def _phase_tables(angles: Floats, low_items: int) -> Phases:
     count, items = len(angles), angles.shape[1] - 1
     columns = np.empty((count, 1 << low_items), np.complex128)
